@@ -1,0 +1,338 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: Settings of a diggof run. Relative paths start at the folder of the config file.
+type: object
+additionalProperties: false
+$defs:
+  path: {type: [string, "null"], format: path, default: null}
+  paths: {type: array, items: {type: string, format: path}, default: []}
+  names: {type: array, items: {type: string}, uniqueItems: true, default: []}
+  share: {type: number, minimum: 0, maximum: 1}
+  action: {enum: [report, remove, skip], default: report}
+properties:
+  genotypes:
+    description: A .bed, .pgen, .bgen, .vcf, .vcf.gz or .bcf file, or a list of them.
+    $ref: "#/$defs/paths"
+  samples:
+    description: Table of IDs, traits and covariates, as text or .xlsx. A .fam or .psam file also serves.
+    $ref: "#/$defs/path"
+  id_column:
+    description: The column of `samples` that holds the IDs. By default IID, or another usual name.
+    type: [string, "null"]
+    default: null
+  traits:
+    description: Columns of `samples` to test, as a list or as name and type. A trait may have these settings.
+    type: object
+    default: {}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        type:
+          description: With `auto`, two distinct values are binary and more are continuous.
+          enum: [auto, binary, continuous, count]
+          default: auto
+        case:
+          description: The value that marks a case, where that is not plain.
+          type: [string, "null"]
+          default: null
+        transform:
+          description: "`rank_normal` replaces a continuous trait by the normal scores of its ranks."
+          enum: [none, rank_normal]
+          default: none
+  covariates:
+    description: Columns of `samples` to adjust for. Words become categories.
+    $ref: "#/$defs/names"
+  categorical:
+    description: Covariates whose numbers are categories.
+    $ref: "#/$defs/names"
+  pcs:
+    description: Number of principal components to adjust for.
+    type: integer
+    minimum: 0
+    maximum: 100
+    default: 2
+  pcs_file:
+    description: Your own components, such as PLINK's .eigenvec file. The first `pcs` of them are used.
+    $ref: "#/$defs/path"
+  condition_on:
+    description: Variants to adjust for, by ID or as chrom:pos:allele:allele.
+    $ref: "#/$defs/names"
+  genes:
+    description: Gene positions, as BED, GTF, GFF3, MAGMA gene.loc or PLINK glist.
+    $ref: "#/$defs/path"
+  sets:
+    description: Sets of variants in SKAT, SAIGE or regenie form, in place of `genes`; or a GMT file with `genes`.
+    $ref: "#/$defs/path"
+  build:
+    description: Genome build. It is checked against the files, and places the pseudo-autosomal regions.
+    enum: [NCBI36, GRCh37, GRCh38, null]
+    default: null
+  window_kb:
+    description: Kilobases added to both ends of a gene, or [upstream, downstream].
+    type: array
+    items: {type: number, minimum: 0}
+    minItems: 2
+    maxItems: 2
+    default: [0, 0]
+  chromosomes:
+    description: Chromosomes to analyse, as a list or `autosomes`. By default, all.
+    $ref: "#/$defs/names"
+  annotations:
+    description: Table of variant annotations for `masks`, with a header or in regenie's form.
+    $ref: "#/$defs/path"
+  frequencies:
+    description: Table of outside allele frequencies for the `max_maf` of masks. By default, the cohort's.
+    $ref: "#/$defs/path"
+  mask_file:
+    description: Masks in regenie's form, a name and comma-joined labels on each line.
+    $ref: "#/$defs/path"
+  masks:
+    description: Subsets of each gene to test, by name. A mask may have these settings.
+    type: object
+    default: {}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        labels:
+          description: Keep variants with one of these labels, from a regenie annotation file or a SAIGE set file.
+          $ref: "#/$defs/names"
+        where:
+          description: Keep variants whose row of `annotations` holds, in each column named, one of the values listed or meets a bound such as ">= 20".
+          type: object
+          additionalProperties: {type: array, items: {type: string}, minItems: 1}
+          default: {}
+        max_maf:
+          description: Keep variants of this minor allele frequency or less.
+          type: number
+          exclusiveMinimum: 0
+          maximum: 0.5
+          default: 0.5
+  calls:
+    description: How VCF and BCF records are read.
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      field:
+        description: "`auto` takes dosages (DS) where a record has them, and calls (GT) elsewhere."
+        enum: [auto, GT, DS]
+        default: auto
+      filters:
+        description: FILTER values to keep, besides `.`; `any` keeps every record. Also applies to .pvar files.
+        type: array
+        items: {type: string}
+        default: [PASS]
+      min_dp:
+        description: Calls of lower depth (DP) become missing.
+        type: integer
+        minimum: 0
+        default: 0
+      min_gq:
+        description: Calls of lower quality (GQ) become missing.
+        type: integer
+        minimum: 0
+        default: 0
+  qc:
+    description: Quality control. People are dropped first, then variants.
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      sample_missing:
+        description: Drop people with a larger share of missing calls.
+        $ref: "#/$defs/share"
+        default: 0.05
+      variant_missing:
+        description: Drop variants with a larger share of missing calls.
+        $ref: "#/$defs/share"
+        default: 0.05
+      min_maf:
+        description: Drop variants of lower minor allele frequency.
+        type: number
+        minimum: 0
+        maximum: 0.5
+        default: 0
+      hwe_p:
+        description: Drop variants with a smaller exact Hardy-Weinberg p-value, in controls if the run has one binary trait.
+        $ref: "#/$defs/share"
+        default: 1.0e-6
+      keep_samples:
+        description: List of the only people to keep.
+        $ref: "#/$defs/path"
+      exclude_samples:
+        description: List of people to drop.
+        $ref: "#/$defs/path"
+      keep_variants:
+        description: List of the only variants to keep.
+        $ref: "#/$defs/path"
+      exclude_variants:
+        description: List of variants to drop.
+        $ref: "#/$defs/path"
+      heterozygosity:
+        description: What to do with people whose heterozygosity is an outlier.
+        $ref: "#/$defs/action"
+      heterozygosity_sd:
+        description: Standard deviations from the mean that make an outlier.
+        type: number
+        exclusiveMinimum: 0
+        default: 3
+      sex:
+        description: What to do with people whose X chromosome contradicts their recorded sex.
+        $ref: "#/$defs/action"
+      sex_column:
+        description: The column of `samples` that holds sex. By default `sex` or `gender`, else the genotype files' own.
+        type: [string, "null"]
+        default: null
+      relatives:
+        description: What to do with duplicates and relatives. `remove` keeps one of each pair.
+        $ref: "#/$defs/action"
+      kinship:
+        description: KING kinship above which two people are relatives. The default is second degree.
+        type: number
+        exclusiveMinimum: 0
+        maximum: 0.5
+        default: 0.0884
+      differential_missing:
+        description: What to do with variants that are missing more often in cases than in controls, or the reverse.
+        $ref: "#/$defs/action"
+      differential_missing_p:
+        description: P-value below which missingness differs.
+        $ref: "#/$defs/share"
+        default: 1.0e-5
+  rare:
+    description: Safeguards for rare variants. The paper uses neither (0 and false).
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      collapse_mac:
+        description: A gene's variants of this minor allele count or less become one marker.
+        type: number
+        minimum: 0
+        default: 10
+      saddlepoint:
+        description: Correct the scores of binary traits beyond 2 by the saddlepoint approximation.
+        type: boolean
+        default: true
+  sumstats:
+    description: GWAS results by trait name, in place of `genotypes`, `samples` and `traits`. Give a path, or these settings.
+    type: object
+    default: {}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [file]
+      properties:
+        file:
+          description: The table, compressed or not.
+          type: string
+          format: path
+        columns:
+          description: Your name for any of chrom, pos, id, effect_allele, other_allele, beta, odds_ratio, se, z, p, mlog10p, freq and n.
+          type: object
+          propertyNames:
+            enum: [chrom, pos, id, effect_allele, other_allele, beta, odds_ratio, se, z, p, mlog10p, freq, n]
+          additionalProperties: {type: string}
+          default: {}
+  ld_panel:
+    description: Genotypes that supply LD for `sumstats`, in any form that `genotypes` takes.
+    $ref: "#/$defs/paths"
+  matching:
+    description: How summary statistics meet the panel.
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      by:
+        description: "`auto` matches by position and alleles, or by ID where the table has no positions."
+        enum: [auto, position, id]
+        default: auto
+      allow_selected:
+        description: Accept a table that holds only small p-values. The results then carry a warning.
+        type: boolean
+        default: false
+      ld_from_study:
+        description: Declare that the panel is the study's own people. Joint and decorrelated fits need this.
+        type: boolean
+        default: false
+      min_share:
+        description: Stop if a smaller share of the variants that could match does.
+        $ref: "#/$defs/share"
+        default: 0.1
+      min_panel_mac:
+        description: Drop variants of lower minor allele count in the panel, whose LD it cannot show.
+        type: number
+        minimum: 0
+        default: 10
+      max_freq_gap:
+        description: Drop variants whose frequency differs more between the study and the panel.
+        $ref: "#/$defs/share"
+        default: 0.2
+      min_n_share:
+        description: Drop variants tested in a smaller share of the usual sample size.
+        $ref: "#/$defs/share"
+        default: 0.5
+  fit:
+    description: How the variants of a gene are fitted.
+    enum: [marginal, joint, decorrelated]
+    default: marginal
+  tests:
+    description: Tests by name, or with the settings of docs/python-api.md.
+    type: array
+    minItems: 1
+    items: {type: [string, number, object]}
+    default: [hc, bj, diggof]
+  methods:
+    description: P-value methods. The first gives the main columns.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {type: string}
+    default: [auto]
+  sided:
+    description: With 1, only effect alleles that raise the trait count as evidence.
+    enum: [1, 2]
+    default: 2
+  precision:
+    description: Relative standard error of simulated p-values.
+    type: number
+    minimum: 0.005
+    maximum: 0.5
+    default: 0.1
+  alpha:
+    description: Family-wise error rate. Divided by the number of genes, it is the significance threshold.
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+    default: 0.05
+  max_variants:
+    description: A larger set is thinned by LD to this many markers, and its row says so.
+    type: integer
+    minimum: 2
+    maximum: 10000
+    default: 10000
+  seed:
+    description: Seed of all simulation.
+    type: integer
+    minimum: 0
+    default: 0
+  batches:
+    description: Number of jobs that the genes are shared among. By default it follows the size of the input.
+    type: [integer, "null"]
+    minimum: 1
+    maximum: 5000
+    default: null
+  keep_ld:
+    description: Keep the LD matrices, so that a new test need not estimate them again. By default, only for inputs under 1 GB.
+    type: [boolean, "null"]
+    default: null
+  simulated:
+    description: Label the tables, plots and report as simulated data.
+    type: boolean
+    default: false
+  output:
+    description: Folder for the results.
+    type: string
+    format: path
+    default: results

@@ -1,0 +1,1 @@
+"""Gene-level association tests: the generalized goodness-of-fit family (gGOF, digGOF)."""

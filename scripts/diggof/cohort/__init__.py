@@ -1,0 +1,1 @@
+"""Quality control, kinship, principal components and the grouping of variants into genes."""

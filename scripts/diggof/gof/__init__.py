@@ -1,0 +1,1 @@
+"""Statistics, truncation, boundaries and transformations: arrays in, arrays out."""

@@ -1,0 +1,65 @@
+"""The result tables: tab-separated, six significant digits, NA for missing, and safe in a spreadsheet."""
+
+import gzip
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+_ROWS_AT_ONCE = 100_000
+# A spreadsheet runs a cell that starts so, unless an apostrophe comes first. A lone "-" is an allele.
+_FORMULA = re.compile(r"'*\s*(?:[=@]|[+-].)", re.DOTALL)
+_NEEDS_QUOTES = re.compile(r'["\t\r\n]')
+_SUSPECT = re.compile(r"""\0['\s=@+-]|["\t\r\n]""")
+
+
+def write_table(table: pd.DataFrame, path: str | Path) -> None:
+    """Write `table`, through gzip if the name ends in .gz. Equal tables give equal bytes."""
+    with Path(path).open("wb") as file:
+        if str(path).endswith(".gz"):
+            with gzip.GzipFile(filename="", fileobj=file, mode="wb", compresslevel=2, mtime=0) as packed:
+                packed.writelines(encode_table(table))
+        else:
+            file.writelines(encode_table(table))
+
+
+def encode_table(table: pd.DataFrame) -> Iterator[bytes]:
+    """The header and the rows of `table`, in pieces of bounded size."""
+    yield ("\t".join(_text_cell(str(name)) for name in table.columns) + "\n").encode()
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        columns = [_cells(values) for _, values in table.iloc[start : start + _ROWS_AT_ONCE].items()]
+        yield ("\n".join(map("\t".join, zip(*columns, strict=True))) + "\n").encode()
+
+
+def read_table(path: str | Path, text: Sequence[str] = (), **options: Any) -> pd.DataFrame:
+    """Read what `write_table` wrote. The `text` columns come back as given, even a gene named NA or 007."""
+    header = pd.read_csv(path, sep="\t", nrows=0).columns
+    table = pd.read_csv(
+        path,
+        sep="\t",
+        dtype=dict.fromkeys(text, "str"),
+        keep_default_na=False,
+        na_values={name: ["NA"] for name in header if name not in text},
+        **options,
+    )
+    for name in table.columns.intersection(text):
+        guarded = table[name].str.startswith("'")
+        table.loc[guarded, name] = [c[1:] if _FORMULA.match(c) else c for c in table.loc[guarded, name]]
+    return table
+
+
+def _cells(values: pd.Series) -> list[str]:
+    if values.dtype.kind == "f":
+        return ["NA" if value != value else f"{value:.6g}" for value in values.tolist()]
+    cells = [str(value) for value in values.astype(object).where(values.notna(), "NA").tolist()]
+    if values.dtype.kind in "biu" or not _SUSPECT.search("\0".join(["", *cells])):
+        return cells
+    return [_text_cell(cell) for cell in cells]
+
+
+def _text_cell(cell: str) -> str:
+    if _FORMULA.match(cell):
+        cell = "'" + cell
+    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell

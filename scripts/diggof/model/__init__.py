@@ -1,0 +1,1 @@
+"""From genotypes and a trait to scores and their correlations."""

@@ -1,0 +1,1 @@
+"""Null probabilities of the statistics: one module per p-value method."""

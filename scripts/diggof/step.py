@@ -1,0 +1,95 @@
+"""What every workflow script shares: its log, its notes, and outputs that appear whole or not at all."""
+
+import errno
+import json
+import logging
+import shutil
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from diggof.errors import InputError
+
+ERROR_PREFIX = "error: "
+
+
+class Notes(logging.Handler):
+    """Collects what the library logs: warnings, and facts worth showing in the report."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.INFO)
+        self.items: list[dict[str, str]] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        level = "warning" if record.levelno >= logging.WARNING else "info"
+        note = {"level": level, "text": record.getMessage()}
+        if note not in self.items:
+            self.items.append(note)
+
+
+@contextmanager
+def collect_notes() -> Iterator[list[dict[str, str]]]:
+    """Yield the list that receives each distinct note logged inside the block."""
+    logger, notes = logging.getLogger("diggof"), Notes()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(notes)
+    try:
+        yield notes.items
+    finally:
+        logger.removeHandler(notes)
+
+
+@contextmanager
+def step(snakemake: Any) -> Iterator[dict[str, Path]]:
+    """Run a rule's work. Yields, for each named output, the path to write it to.
+
+    Those paths keep the outputs' file names, in a hidden folder, and are moved into place together on
+    success. An output named `notes` receives what the library logged. A failure ends the rule's log with
+    one line that starts with ERROR_PREFIX, which the workflow prints last.
+    """
+    log = Path(snakemake.log[0])
+    finals = {name: Path(path) for name, path in snakemake.output.items()}
+    drafts = {name: path.parent / f".partial-{log.stem}" / path.name for name, path in finals.items()}
+    try:
+        with collect_notes() as notes:
+            for draft in drafts.values():
+                draft.parent.mkdir(parents=True, exist_ok=True)
+            yield drafts
+        if "notes" in drafts:
+            drafts["notes"].write_text(json.dumps(notes, indent=1), encoding="utf-8")
+        for name, draft in drafts.items():
+            draft.replace(finals[name])
+    except Exception as error:
+        message = ERROR_PREFIX + _explain(error, snakemake.rule)
+        trace = "" if isinstance(error, InputError) else traceback.format_exc()
+        _discard(drafts)  # first, as the log needs room on a full disk
+        _write_log(log, notes, f"{trace}{message}\n")
+        sys.exit(trace + message)
+    _discard(drafts)
+    _write_log(log, notes, "")
+
+
+def _explain(error: Exception, rule: str) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return f"the disk that holds {Path.cwd()} is full. Free some space."
+    if isinstance(error, MemoryError):
+        return f"step {rule} ran out of memory. Give it more with --set-resources {rule}:mem_mb=N."
+    return f"step {rule} failed with {type(error).__name__}: {error}"
+
+
+def _discard(drafts: dict[str, Path]) -> None:
+    for draft in drafts.values():
+        shutil.rmtree(draft.parent, ignore_errors=True)
+
+
+def _write_log(log: Path, notes: list[dict[str, str]], ending: str) -> None:
+    lines = "".join(f"{note['level']}: {note['text']}\n" for note in notes)
+    try:
+        log.write_text(lines + ending, encoding="utf-8")
+    except OSError as error:
+        print(f"could not write {log}: {error}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Scores from GWAS summary statistics, matched to an LD panel."""
