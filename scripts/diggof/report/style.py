@@ -1,0 +1,123 @@
+"""The look that every figure shares, and how figures are saved."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
+PURPLE, SKY = "#cc79a7", "#56b4e9"
+INK, GREY, PALE = "#1c2530", "#66707c", "#e2e6eb"
+PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK, GREY)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
+MINUS_LOG_P = "−log₁₀ p"
+
+# Label, then place in PALETTE and in MARKERS. A colour serves twice only with another marker.
+_KNOWN = {
+    "diggof": ("digGOF", 0, 0),
+    "hc": ("HC", 1, 1),
+    "bj": ("BJ", 2, 2),
+    "ghc": ("GHC", 3, 3),
+    "gbj": ("GBJ", 4, 4),
+    "skat": ("SKAT", 6, 5),
+    "minp": ("minP", 7, 6),
+    "rbj": ("reverse BJ", 5, 4),
+    "rhc": ("reverse HC", 4, 3),
+    "mhc": ("modified HC", 5, 1),
+    "ihc": ("innovated HC", 3, 1),
+    "ks": ("KS", 6, 2),
+    "simes": ("Simes", 5, 7),
+    "bonferroni": ("Bonferroni", 7, 3),
+    "fdr": ("FDR", 3, 7),
+    "auto": ("auto", 0, 0),
+    "simulation": ("simulation", 5, 5),
+    "exact": ("exact", 6, 6),
+    "independent": ("independent", 3, 3),
+    "wam": ("WAM", 1, 1),
+    "loess": ("LOESS", 2, 2),
+    "ecc": ("ECC", 4, 4),
+    "moments": ("moments", 7, 7),
+}
+
+_SETTINGS = {
+    "font.size": 9,
+    "text.color": INK,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.7,
+    "axes.prop_cycle": matplotlib.cycler(color=PALETTE),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "grid.color": PALE,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "image.cmap": "cividis",
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,  # text stays text, as journals ask
+}
+
+
+def new_figure(width: float, height: float, *, constrained: bool = True) -> Figure:
+    """An empty figure of that size in inches. Placing the axes yourself draws it about twice as fast."""
+    matplotlib.style.use(["default", _SETTINGS])
+    return Figure(figsize=(width, height), layout="constrained" if constrained else None)
+
+
+def save_figure(figure: Figure, png: str | Path, pdf: str | Path) -> None:
+    """Write both formats. Equal figures give equal bytes."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script shows as boxes
+        figure.savefig(png, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Creator": "diggof"})
+
+
+def mark_simulated(figure: Figure) -> None:
+    """Say in the top right corner that the data are simulated."""
+    width, height = figure.get_size_inches()
+    corner = (1 - 0.08 / width, 1 - 0.06 / height)
+    figure.text(*corner, "simulated data", ha="right", va="top", size=8, color=VERMILION)
+
+
+def plain(text: str, limit: int = 40) -> str:
+    """A user's text for a figure: one line of at most `limit` characters, never read as mathtext."""
+    line = "".join(letter if letter.isprintable() else " " for letter in text)
+    if len(line) > limit:
+        line = line[: limit - limit // 3 - 1] + "…" + line[-(limit // 3) :]
+    return line.replace("$", r"\$")
+
+
+def label(name: str) -> str:
+    """How a test or method is written for readers."""
+    return _KNOWN[name][0] if name in _KNOWN else name
+
+
+def colour(name: str, among: Sequence[str] = ()) -> str:
+    """The fixed colour of a test or method. A user's own test takes one that `among` leaves free."""
+    return PALETTE[_place(name, among, 1)]
+
+
+def marker(name: str, among: Sequence[str] = ()) -> str:
+    """The marker that goes with `colour`, so that no series is known by colour alone."""
+    return MARKERS[_place(name, among, 2)]
+
+
+def _place(name: str, among: Sequence[str], field: int) -> int:
+    if name in _KNOWN:
+        return int(_KNOWN[name][field])
+    taken = {_KNOWN[other][field] for other in among if other in _KNOWN}
+    places = sorted(range(len(PALETTE)), key=lambda place: place in taken)
+    own = [other for other in (*among, name) if other not in _KNOWN]
+    return places[own.index(name) % len(places)]
