@@ -1,0 +1,194 @@
+"""From a config file to the settings of a run."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from diggof.errors import InputError
+from diggof.gof.spec import parse_test
+from diggof.io.chromosomes import AUTOSOMES, normalise
+from diggof.io.filesets import companions
+from diggof.names import safe_name
+from diggof.null.methods import METHOD_NAMES, supports
+from diggof.schema import absolute, as_number, conform, paths_in, schema
+
+Config = dict[str, Any]
+
+_GENOTYPE_ROUTE_ONLY = ("genotypes", "samples", "traits", "covariates", "condition_on", "pcs_file")
+
+
+class _TextLoader(yaml.BaseLoader):
+    """Leaves every value as text, so that a column named 007 or no survives, and refuses a repeated key."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        names = [key.value for key, _ in node.value]
+        for position, (key, _) in enumerate(node.value):
+            if key.value in names[:position]:
+                raise yaml.MarkedYAMLError(problem=f"`{key.value}` is set twice", problem_mark=key.start_mark)
+        return super().construct_mapping(node, deep)
+
+
+def load(path: str | Path) -> Config:
+    """The settings in one config file."""
+    return load_layers([path], {})
+
+
+def load_layers(paths: Sequence[str | Path], overrides: Mapping[str, Any]) -> Config:
+    """The settings in these files, each on top of the last, then `overrides`. Paths start at the first."""
+    if not paths:
+        raise InputError("no config was given. Add --configfile CONFIG; `diggof init DIR` writes one.")
+    raw: Config = {}
+    for layer in [*map(_read_yaml, paths), overrides]:
+        raw = _merged(raw, layer)
+    try:
+        return resolve(raw, Path(paths[0]).absolute().parent)
+    except InputError as error:
+        raise InputError(f"{paths[0]}: {error}") from None
+
+
+def resolve(raw: Mapping[str, Any], folder: Path) -> Config:
+    """Check `raw`, expand its short forms, fill in defaults and start its relative paths at `folder`."""
+    config = conform(_long_forms(raw), folder)
+    config["tests"] = [_read_test(test, folder) for test in config["tests"]]
+    groups = [AUTOSOMES if name.lower() == "autosomes" else [normalise(name)] for name in config["chromosomes"]]
+    config["chromosomes"] = sorted({name for group in groups for name in group}, key=lambda c: (len(c), c))
+    _check_route(config)
+    _check_names(config)
+    _check_tests(config)
+    return config
+
+
+def input_files(config: Config) -> dict[str, str]:
+    """Every file that the run reads, with the setting that names it."""
+    files = {}
+    for setting, path in paths_in({**config, "output": None}, schema()):
+        files[path] = setting
+        if setting in ("genotypes", "ld_panel"):
+            files.update(dict.fromkeys(map(str, companions(path)), setting))
+    return files | dict.fromkeys(function_files(config["tests"]), "tests")
+
+
+def function_files(tests: Sequence[Any]) -> list[str]:
+    """The Python files that hold users' own statistics."""
+    return [test["f"].rpartition(":")[0] for test in tests if isinstance(test, dict) and "f" in test]
+
+
+def require_files(config: Config) -> None:
+    """Stop on an input that is absent, or that the run would overwrite."""
+    output = Path(config["output"])
+    if output.exists() and not output.is_dir():
+        raise InputError(f"`output` is {output}, which is a file. Name a folder.")
+    written = [output / name for name in ("qc", "work", *map(safe_name, config["traits"] | config["sumstats"]))]
+    for path, setting in input_files(config).items():
+        if not Path(path).is_file():
+            raise InputError(
+                f"{path}: no such file, and `{setting}` needs it. "
+                "Correct the path: a relative one starts at the folder of the config."
+            )
+        if Path(path).parent in written:
+            raise InputError(f"{path} lies in a folder that the run writes. Move it, or change `output`.")
+
+
+def _read_yaml(path: str | Path) -> Config:
+    try:
+        document = yaml.load(Path(path).read_bytes(), _TextLoader)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Name a config; `diggof init DIR` writes one.") from None
+    except yaml.MarkedYAMLError as error:
+        line = f" line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(f"{path}{line}: {error.problem}. Correct the YAML; indent it with spaces.") from None
+    except yaml.YAMLError:
+        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    if not isinstance(document, dict):
+        raise InputError(f"{path} holds no `name: value` settings. `diggof init DIR` writes a config.")
+    return document
+
+
+def _merged(base: Mapping[str, Any], top: Mapping[str, Any]) -> Config:
+    merged = dict(base)
+    for key, value in top.items():
+        both = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merged[key] = _merged(base[key], value) if both else value
+    return merged
+
+
+def _long_forms(raw: Mapping[str, Any]) -> Config:
+    config = dict(raw)
+    if traits := config.get("traits"):
+        named: Config = {}
+        for item in traits if isinstance(traits, list) else [traits]:
+            named.update(item if isinstance(item, Mapping) else {str(item): {}})
+        config["traits"] = {k: v if isinstance(v, Mapping) else {"type": v} for k, v in named.items()}
+    if isinstance(tables := config.get("sumstats"), Mapping):
+        config["sumstats"] = {k: v if isinstance(v, Mapping) else {"file": v} for k, v in tables.items()}
+    if (window := config.get("window_kb")) and not isinstance(window, list):
+        config["window_kb"] = [window, window]
+    elif window == 0:
+        config["window_kb"] = None
+    return config
+
+
+def _read_test(test: Any, folder: Path) -> Any:
+    if not isinstance(test, Mapping):
+        return test
+    settings = {
+        key: [as_number(item) for item in value] if isinstance(value, list) else as_number(value)
+        for key, value in test.items()
+    }
+    if "name" in test:
+        settings["name"] = str(test["name"])
+    if match := re.fullmatch(r"(.+\.py):(\w+)", str(test.get("f"))):
+        settings["f"] = f"{absolute(match[1], folder)}:{match[2]}"
+    return settings
+
+
+def _check_route(config: Config) -> None:
+    if config["sumstats"] or config["ld_panel"]:
+        needed = ["sumstats", "ld_panel"]
+        for key in _GENOTYPE_ROUTE_ONLY:
+            if config[key]:
+                raise InputError(f"`{key}` does not apply to `sumstats` and `ld_panel`. Remove one of them.")
+    else:
+        needed = ["genotypes", "samples", "traits"]
+    if not config["sets"]:
+        needed.append("genes")
+    for key in needed:
+        if not config[key]:
+            raise InputError(f"`{key}` is not set. Add it: {schema()['properties'][key]['description']}")
+
+
+def _check_names(config: Config) -> None:
+    for name in config["categorical"]:
+        if name not in config["covariates"]:
+            raise InputError(f'`categorical` lists "{name}", but `covariates` does not. Add it there too.')
+    for name, trait in config["traits"].items():
+        if name in config["covariates"]:
+            raise InputError(f'"{name}" is in both `traits` and `covariates`. Remove it from one.')
+        if trait["transform"] != "none" and trait["type"] in ("binary", "count"):
+            raise InputError(f"`traits.{name}` is {trait['type']}. Only a continuous trait takes a transform.")
+    sources = config["genotypes"] or config["ld_panel"]
+    if repeated := _repeated(sources):
+        raise InputError(f"{repeated} is listed twice. List each genotype file once.")
+
+
+def _check_tests(config: Config) -> None:
+    try:
+        specs = [parse_test(test) for test in config["tests"]]
+    except ValueError as error:
+        raise InputError(f"`tests`: {error}") from None
+    if repeated := _repeated([spec.name for spec in specs]):
+        raise InputError(f'`tests` has two named "{repeated}". Give each its own `name`.')
+    for method in config["methods"]:
+        if method not in METHOD_NAMES:
+            raise InputError(f'`methods` lists "{method}". Use any of {", ".join(METHOD_NAMES)}.')
+    first = config["methods"][0]
+    for spec in specs:
+        if not supports(first, spec):
+            raise InputError(f"method {first} does not apply to test {spec.name}. Put auto first in `methods`.")
+
+
+def _repeated(names: list[str]) -> str | None:
+    return next((name for position, name in enumerate(names) if name in names[:position]), None)

@@ -1,0 +1,65 @@
+"""The saddlepoint correction of a binary trait's scores."""
+
+import numpy as np
+from scipy import special
+
+from diggof.arrays import Floats
+from diggof.model.null_model import NullModel
+
+CUTOFF = 2.0  # smaller |z| is left as it is
+
+
+class Saddlepoint:
+    """Tail probabilities of the score Σ g_i (y_i - μ_i), for independent y_i ~ Bernoulli(μ_i)."""
+
+    def __init__(self, model: NullModel) -> None:
+        self._people = slice(None) if model.informative.all() else np.flatnonzero(model.informative)
+        self._risks = model.risks[self._people]
+        self._weights = model.weights[self._people]
+        self._basis = np.ascontiguousarray(model.basis[:, self._people])
+        self._logits = special.logit(self._risks)
+
+    def correct(self, genotype: Floats, z: float) -> float:
+        """The z of the same sign whose two-sided normal p-value is the two-tailed saddlepoint p-value."""
+        g = genotype[self._people]
+        g = g - ((self._basis @ g) @ self._basis) / self._weights
+        g /= np.sqrt((g * g) @ self._weights)
+        log_p = np.logaddexp(self._log_tail(g, abs(z)), self._log_tail(-g, abs(z)))
+        if not np.isfinite(log_p):
+            return z
+        return float(np.copysign(special.ndtri_exp(min(log_p, 0.0) - np.log(2)), z))
+
+    def _log_tail(self, g: Floats, score: float) -> float:
+        """log P(S >= score), where S has variance 1."""
+        risks = self._risks
+        mean = g @ risks
+        largest = np.maximum(g, 0).sum() - mean
+        if score > largest * (1 + 1e-6):
+            return -np.inf
+        if score > largest * (1 - 1e-6):  # the saddlepoint is at infinity, and one outcome is the tail
+            return self._log_most_extreme(g)
+        t, curvature = self._solve(g, score + mean, start=score)
+        shifted = self._logits + t * g
+        cumulant = (np.logaddexp(0, shifted) + np.log1p(-risks)).sum() - t * mean
+        w = np.sqrt(2 * (t * score - cumulant))
+        log_p = special.log_ndtr(-(w + np.log(t * np.sqrt(curvature) / w) / w))
+        # Next to the edge of the support the curvature vanishes; Chernoff's bound still holds there.
+        return float(min(log_p, -w * w / 2))
+
+    def _log_most_extreme(self, g: Floats) -> float:
+        counts = np.abs(g) > 1e-9 * np.abs(g).max()
+        return float(np.log(np.where(g > 0, self._risks, 1 - self._risks)[counts]).sum())
+
+    def _solve(self, g: Floats, target: float, start: float) -> tuple[float, float]:
+        """The t at which the tilted mean of Σ g_i y_i is `target`, and the tilted variance there."""
+        squares = g * g
+        low, high, t = 0.0, np.inf, start
+        for _ in range(200):
+            tilted = special.expit(self._logits + t * g)
+            gap, curvature = g @ tilted - target, squares @ (tilted * (1 - tilted))
+            low, high = (t, high) if gap < 0 else (low, t)
+            step = -gap / max(curvature, 1e-300)
+            if abs(step) < 1e-6 * t:
+                break
+            t = t + step if low < t + step < min(high, 4 * t) else min((low + high) / 2, 4 * t)
+        return t, max(curvature, 1e-300)

@@ -1,0 +1,1 @@
+"""What joins the steps into a run: its plan, its checks, its tables and its messages."""
