@@ -1,0 +1,114 @@
+"""The binary file of imported genotypes: one row per variant, as packed calls or as 16-bit dosages.
+
+Packed calls use PLINK's .bed coding, four people to a byte and the first in the lowest bits, with the
+effect allele as A1.
+"""
+
+from enum import IntEnum
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from diggof.arrays import Floats
+
+Bytes = NDArray[np.uint8]
+Counts = NDArray[np.int8]
+Steps = NDArray[np.uint16]
+
+# PLINK 2's own resolution, so its dosages are kept exactly from whichever format they were exported to.
+STEPS_PER_ALLELE = 16384
+MISSING_STEPS = 65535
+MISSING_BYTE = 0b01010101
+BED_HEADER_BYTES = 3
+BLOCK_CALLS = 1 << 22
+
+_CODE_OF_COUNT = bytes([0b11, 0b10, 0b00]).ljust(256, b"\x01")
+_CODES = (np.arange(256)[:, None] >> np.arange(0, 8, 2)) & 3
+_FOUR_DOSAGES = np.array([2, np.nan, 1, 0], np.float32)[_CODES]
+_FOUR_COUNTS = np.array([2, 3, 1, 0], np.int8)[_CODES]
+
+
+class Storage(IntEnum):
+    """How a variant's row is kept. Records that a reader leaves out take no room."""
+
+    NONE = 0
+    PACKED = 1
+    DOSAGE = 2
+
+
+def packed_width(n_people: int) -> int:
+    """Bytes in one row of packed calls."""
+    return -(-n_people // 4)
+
+
+def rows_per_block(n_people: int) -> int:
+    """How many variants make about 16 MB of floats."""
+    return max(1, BLOCK_CALLS // max(1, n_people))
+
+
+def pack(counts: Counts) -> Bytes:
+    """Allele counts (variants, people) as packed calls. Anything but 0, 1 or 2 is missing."""
+    n_rows, n_people = counts.shape
+    padded = np.full((n_rows, 4 * packed_width(n_people)), 2, np.int8)
+    padded[:, :n_people] = counts
+    words = np.frombuffer(padded.tobytes().translate(_CODE_OF_COUNT), "<u4")
+    # The product gathers the two low bits of each of a word's four bytes in its top byte.
+    return ((words * np.uint32(0x01041040)) >> 24).astype(np.uint8).reshape(n_rows, packed_width(n_people))
+
+
+def unpack(packed: Bytes) -> NDArray[np.float32]:
+    """Packed calls as dosages (variants, 4 x bytes), NaN where missing, padding included."""
+    return _FOUR_DOSAGES.take(packed, axis=0).reshape(len(packed), 4 * packed.shape[1])
+
+
+def unpack_counts(packed: Bytes) -> Counts:
+    """Packed calls as allele counts (variants, 4 x bytes), 3 where missing, padding included."""
+    return _FOUR_COUNTS.take(packed, axis=0).reshape(len(packed), 4 * packed.shape[1])
+
+
+def steps_to_dosages(steps: Steps) -> NDArray[np.float32]:
+    """Stored dosages as floats, NaN where missing."""
+    dosages = np.multiply(steps, np.float32(1 / STEPS_PER_ALLELE), dtype=np.float32)
+    dosages[steps == MISSING_STEPS] = np.nan
+    return dosages
+
+
+def steps_to_counts(steps: Steps) -> Counts:
+    """Stored dosages rounded to calls, 3 where missing. Ties go to the heterozygote, whichever allele counts."""
+    half = STEPS_PER_ALLELE // 2
+    return (steps >= half).astype(np.int8) + (steps > 3 * half) + (steps == MISSING_STEPS)
+
+
+class CallWriter:
+    """Streams rows to the file, and remembers how each is kept."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.file = file
+        self.storage = bytearray()
+        self.bed: Path | None = None
+
+    def use_bed(self, path: Path, n_variants: int) -> None:
+        """Copy nothing: the rows will be read from this .bed file."""
+        self.bed = path
+        self.storage = bytearray([Storage.PACKED]) * n_variants
+
+    def skip(self, n_variants: int = 1) -> None:
+        """Add rows that read as missing."""
+        self.storage += bytes([Storage.NONE]) * n_variants
+
+    def add_counts(self, counts: Counts) -> None:
+        """Add hard calls (variants, people), negative where missing."""
+        self.file.write(pack(counts).data)
+        self.storage += bytes([Storage.PACKED]) * len(counts)
+
+    def add_dosages(self, dosages: Floats) -> None:
+        """Add dosages in 0..2 (variants, people), NaN where missing. Rows of whole numbers are packed."""
+        scaled = np.rint(np.clip(dosages, 0, 2) * STEPS_PER_ALLELE)
+        steps = np.fmin(scaled, MISSING_STEPS).astype("<u2")
+        whole = ((steps & (STEPS_PER_ALLELE - 1) == 0) | (steps == MISSING_STEPS)).all(axis=1)
+        packed = iter(pack(steps_to_counts(steps[whole])) if whole.any() else ())
+        for row, is_whole in zip(steps, whole, strict=True):
+            self.file.write((next(packed) if is_whole else row).data)
+            self.storage.append(Storage.PACKED if is_whole else Storage.DOSAGE)
