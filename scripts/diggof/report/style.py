@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import matplotlib.style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -65,23 +66,45 @@ _SETTINGS = {
     "lines.linewidth": 1.3,
     "lines.markersize": 4,
     "image.cmap": "cividis",
-    "savefig.dpi": 200,
-    "pdf.fonttype": 42,  # text stays text, as journals ask
+    "figure.dpi": 200,
+    "axes.titley": 1.0,  # a fixed place spares a measurement of every tick
 }
 
 
 def new_figure(width: float, height: float, *, constrained: bool = True) -> Figure:
     """An empty figure of that size in inches. Placing the axes yourself draws it about twice as fast."""
+    warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script shows as boxes
     matplotlib.style.use(["default", _SETTINGS])
     return Figure(figsize=(width, height), layout="constrained" if constrained else None)
 
 
+def add_axes(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
+    """Axes at a place given in inches, whose labels need 0.5 inches below and 0.6 to the left."""
+    across, up = figure.get_size_inches()
+    axes = figure.add_axes((left / across, bottom / up, width / across, height / up))
+    axes.xaxis.set_label_coords(0.5, -0.28 / height)
+    axes.yaxis.set_label_coords(-0.38 / width, 0.5)
+    return axes
+
+
+def add_title(figure: Figure, text: str, simulated: bool) -> None:
+    """Fill the top 0.3 inches with a heading and, if it applies, the mark of simulated data."""
+    width, height = figure.get_size_inches()
+    figure.text(0.08 / width, 1 - 0.06 / height, text, va="top", size=10.5)
+    if simulated:
+        mark_simulated(figure)
+
+
+def say_empty(axes: Axes, text: str) -> None:
+    """Put a sentence in place of a plot that has nothing to show."""
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=GREY)
+
+
 def save_figure(figure: Figure, png: str | Path, pdf: str | Path) -> None:
     """Write both formats. Equal figures give equal bytes."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script shows as boxes
-        figure.savefig(png, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
-        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Creator": "diggof"})
+    figure.savefig(png, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Creator": "diggof"})
 
 
 def mark_simulated(figure: Figure) -> None:

@@ -1,0 +1,18 @@
+"""Draw a trait's QQ plot."""
+
+from typing import TYPE_CHECKING
+
+from diggof.report.genes import read_genes
+from diggof.report.qq import qq_figure
+from diggof.report.style import save_figure
+from diggof.step import step
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with step(snakemake) as out:
+    params = snakemake.params
+    results = read_genes(
+        snakemake.input.genes, params.trait, params.tests, params.methods, params.alpha, params.simulated
+    )
+    save_figure(qq_figure(results), out["png"], out["pdf"])
