@@ -1,0 +1,67 @@
+"""Find the faults of a run from summary statistics before any job starts."""
+
+from collections.abc import Mapping
+from itertools import islice
+from typing import Any
+
+import pandas as pd
+
+from diggof.errors import InputError
+from diggof.io.gwas import GwasTable
+from diggof.sumstats import overlap
+from diggof.sumstats.match import match_study, needs_signs
+from diggof.sumstats.scores import z_scores
+from diggof.sumstats.selection import check_selection
+from diggof.sumstats.study import load_study
+
+_FIRST_BLOCKS = 5
+
+
+def check_sumstats(config: Mapping[str, Any], panel_variants: pd.DataFrame | None) -> pd.DataFrame | None:
+    """Check every table of the resolved `config`.
+
+    Without `panel_variants`, only the settings and the first rows of each table. With them, every
+    table is read and matched in full, and the first one's variants are returned.
+    """
+    _check_fit(config)
+    matching, first = config["matching"], None
+    for source in config["sumstats"].values():
+        if panel_variants is None:
+            _check_first_rows(GwasTable(source["file"], source["columns"]), config)
+            continue
+        matched = match_study(
+            load_study(source["file"], source["columns"]),
+            panel_variants,
+            matching,
+            build=config["build"],
+            chromosomes=config["chromosomes"],
+            signs_needed=needs_signs(config["fit"], config["sided"]),
+        )
+        first = matched.variants if first is None else first
+    return first
+
+
+def _check_fit(config: Mapping[str, Any]) -> None:
+    if config["fit"] != "marginal" and not config["matching"]["ld_from_study"]:
+        raise InputError(
+            f"`fit: {config['fit']}` needs LD from the study itself: it inverts the LD matrix, and another "
+            "panel's errors then become false positives. Use `fit: marginal`, or, if `ld_panel` holds the "
+            "very people of the GWAS, set `matching: {ld_from_study: true}`."
+        )
+
+
+def _check_first_rows(table: GwasTable, config: Mapping[str, Any]) -> None:
+    matching = config["matching"]
+    needed = {"id": {"id"}, "position": {"chrom", "pos"}}.get(matching["by"], set())
+    if missing := sorted(needed - table.roles.keys()):
+        raise InputError(
+            f"`matching.by` is {matching['by']}, but {table.file} has no column known as {missing[0]}. "
+            "Name it under `columns`, or use `by: auto`."
+        )
+    blocks = list(islice(table.blocks(), _FIRST_BLOCKS))
+    rows = pd.concat(blocks)
+    if matching["by"] != "id":
+        overlap.check_build(rows, table.metadata.build, config["build"], table.file)
+    # A longer table may be sorted by p-value, so its first rows say nothing about selection.
+    if len(blocks) < _FIRST_BLOCKS:
+        check_selection(z_scores(rows).z, table.file, allowed=matching["allow_selected"])

@@ -1,0 +1,31 @@
+"""Match one trait's summary statistics to the LD panel."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from diggof.io import frames
+from diggof.io.tsv import write_table
+from diggof.step import step
+from diggof.sumstats.match import PANEL_COLUMNS, TABLE_COLUMNS, match_study, needs_signs
+from diggof.sumstats.panel_ld import report_panel_size
+from diggof.sumstats.study import load_study
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with step(snakemake) as out:
+    params = snakemake.params
+    n_people = (frames.load_frame(snakemake.input.qc, "people", ["status"])["status"] == "ok").sum()
+    report_panel_size(n_people, ld_from_study=params.matching["ld_from_study"])
+    matched = match_study(
+        load_study(snakemake.input.sumstats, params.columns),
+        frames.load_frame(snakemake.input.qc, "variants", PANEL_COLUMNS),
+        params.matching,
+        build=params.build,
+        chromosomes=params.chromosomes,
+        signs_needed=needs_signs(params.fit, params.sided),
+    )
+    selected = np.array(matched.selected)
+    frames.save(out["matched"], variants=matched.variants, selected=selected, n_people=np.array(n_people))
+    write_table(matched.variants[list(TABLE_COLUMNS)], out["table"])
