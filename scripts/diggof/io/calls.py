@@ -23,6 +23,7 @@ MISSING_STEPS = 65535
 MISSING_BYTE = 0b01010101
 BED_HEADER_BYTES = 3
 BLOCK_CALLS = 1 << 22
+CACHED_CALLS = 1 << 17  # as floats, these fit in a processor's cache
 
 _CODE_OF_COUNT = bytes([0b11, 0b10, 0b00]).ljust(256, b"\x01")
 _CODES = (np.arange(256)[:, None] >> np.arange(0, 8, 2)) & 3
@@ -82,33 +83,55 @@ def steps_to_counts(steps: Steps) -> Counts:
 
 
 class CallWriter:
-    """Streams rows to the file, and remembers how each is kept."""
+    """Streams rows to the file, and remembers how each is kept. `flush` ends the work."""
 
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
         self.storage = bytearray()
         self.bed: Path | None = None
+        self.ploidy_unknown = False  # whether X has dosages that do not say who is haploid
+        self._waiting: list[Counts | Floats] = []
+        self._waiting_calls = 0
 
     def use_bed(self, path: Path, n_variants: int) -> None:
         """Copy nothing: the rows will be read from this .bed file."""
         self.bed = path
         self.storage = bytearray([Storage.PACKED]) * n_variants
 
+    def add(self, rows: Counts | Floats) -> None:
+        """Add (variants, people): int8 calls, negative where missing, or dosages in 0..2, NaN where missing."""
+        if self._waiting and rows.dtype != self._waiting[0].dtype:
+            self.flush()
+        self._waiting.append(rows)
+        self._waiting_calls += rows.size
+        if self._waiting_calls >= CACHED_CALLS:
+            self.flush()
+
     def skip(self, n_variants: int = 1) -> None:
         """Add rows that read as missing."""
+        self.flush()
         self.storage += bytes([Storage.NONE]) * n_variants
 
-    def add_counts(self, counts: Counts) -> None:
-        """Add hard calls (variants, people), negative where missing."""
-        self.file.write(pack(counts).data)
-        self.storage += bytes([Storage.PACKED]) * len(counts)
+    def restart(self) -> None:
+        """Forget every row so far."""
+        self.flush()
+        self.file.seek(0)
+        self.file.truncate()
+        self.storage.clear()
 
-    def add_dosages(self, dosages: Floats) -> None:
-        """Add dosages in 0..2 (variants, people), NaN where missing. Rows of whole numbers are packed."""
-        scaled = np.rint(np.clip(dosages, 0, 2) * STEPS_PER_ALLELE)
-        steps = np.fmin(scaled, MISSING_STEPS).astype("<u2")
+    def flush(self) -> None:
+        """Write the rows that are waiting."""
+        if not self._waiting:
+            return
+        rows = np.concatenate(self._waiting)
+        self._waiting, self._waiting_calls = [], 0
+        if rows.dtype == np.int8:
+            self.file.write(pack(rows).data)
+            self.storage += bytes([Storage.PACKED]) * len(rows)
+            return
+        steps = np.fmin(np.rint(np.clip(rows, 0, 2) * STEPS_PER_ALLELE), MISSING_STEPS).astype("<u2")
         whole = ((steps & (STEPS_PER_ALLELE - 1) == 0) | (steps == MISSING_STEPS)).all(axis=1)
-        packed = iter(pack(steps_to_counts(steps[whole])) if whole.any() else ())
+        packed = iter(pack(steps_to_counts(steps[whole])))
         for row, is_whole in zip(steps, whole, strict=True):
             self.file.write((next(packed) if is_whole else row).data)
             self.storage.append(Storage.PACKED if is_whole else Storage.DOSAGE)

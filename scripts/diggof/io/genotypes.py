@@ -1,20 +1,18 @@
 """Genotype files of any format: their people, their variants, and their import into the store."""
 
 import importlib
-import json
 import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Protocol, cast
 
-import numpy as np
 import pandas as pd
 
 from diggof.errors import InputError
-from diggof.io import frames
 from diggof.io.builds import build_of_contigs
 from diggof.io.calls import CallWriter
 from diggof.io.filesets import companions, format_of, require_fileset
+from diggof.io.imported import save_index
 from diggof.io.variants import OK, VariantList
 
 __all__ = ["companions", "contig_lengths", "import_genotypes", "read_people", "scan_variants"]
@@ -64,20 +62,8 @@ def import_genotypes(
     with Path(calls_file).open("wb") as file:
         writer = CallWriter(file)
         variants = _variants(source, calls, build, writer)
-    facts = {
-        "name": source.name,
-        "n_people": len(people),
-        "n_variants": len(variants),
-        "contigs": contig_lengths(source),
-        "bed": writer.bed and str(writer.bed),
-    }
-    frames.save(
-        index,
-        people=people,
-        variants=variants,
-        storage=np.frombuffer(writer.storage, np.uint8),
-        facts=np.frombuffer(json.dumps(facts).encode(), np.uint8),
-    )
+        writer.flush()
+    save_index(index, source.name, people, variants, contig_lengths(source), writer)
     log.info(f"{source.name} holds {len(people):,} people and {len(variants):,} variants.")
 
 
@@ -90,6 +76,8 @@ def _variants(path: Path, calls: Settings, build: str | None, writer: CallWriter
     found = _reader(path).read_variants(path, calls, writer)
     if not found:
         raise InputError(f"{path.name} holds no variants. Give a file that has them, or leave it out.")
+    if (calls["min_dp"] or calls["min_gq"]) and format_of(path).module != "vcf":
+        log.warning(f"{path.name} has no DP or GQ, so calls.min_dp and calls.min_gq do not apply to it.")
     variants = found.to_frame(build or build_of_contigs(contig_lengths(path)))
     counts = variants["status"].value_counts()
     reasons = ", ".join(f"{count:,} {why}" for why, count in counts.items() if count and why != OK)

@@ -59,7 +59,7 @@ def align_people(files: Sequence[tuple[str, pd.DataFrame]]) -> tuple[pd.DataFram
     first_name, everyone = files[0]
     places = [np.arange(len(everyone))]
     for name, people in files[1:]:
-        place = _find(people, everyone)
+        place = find_people(people, everyone)
         new = place < 0
         if new.all():
             raise InputError(
@@ -83,7 +83,7 @@ def align_people(files: Sequence[tuple[str, pd.DataFrame]]) -> tuple[pd.DataFram
     return everyone, [_columns(place, len(everyone)) for place in places]
 
 
-def _find(people: pd.DataFrame, among: pd.DataFrame) -> Ints:
+def find_people(people: pd.DataFrame, among: pd.DataFrame) -> Ints:
     """The row of each person in `among`, or -1, under the way of writing IDs that finds the most."""
     if people[["FID", "IID"]].equals(among[["FID", "IID"]]):
         return np.arange(len(people))

@@ -9,19 +9,15 @@ from pathlib import Path
 import pandas as pd
 
 from diggof.errors import InputError
+from diggof.io.decoding import open_text
 from diggof.io.people import people_frame
-from diggof.io.variants import OK, VariantList, filter_status
+from diggof.io.variants import MAX_POSITION, OK, VariantList, filter_status
 
 NEGATIVE_POSITION = "negative position, PLINK's mark for exclusion"
 
 _BIM = ("CHROM", "ID", "CM", "POS", "ALT", "REF")
 _FAM = ("FID", "IID", "PAT", "MAT", "SEX")
 _LINES_AT_ONCE = 20_000
-_MAX_POSITION = 2**31 - 1
-
-
-def open_text(path):
-    return path.open()
 
 
 @dataclass(frozen=True)
@@ -135,7 +131,7 @@ def _cells(line: str) -> list[str]:
 def _positions(path: Path, chunk: dict[str, list[str]]) -> list[int]:
     try:
         pos = list(map(int, chunk["POS"]))
-        if max(map(abs, pos), default=0) <= _MAX_POSITION:
+        if max(map(abs, pos), default=0) <= MAX_POSITION:
             return pos
     except ValueError:
         pass
@@ -145,7 +141,7 @@ def _positions(path: Path, chunk: dict[str, list[str]]) -> list[int]:
 def _position(path: Path, name: str, cell: str) -> int:
     """R writes 100000 as 1e+05."""
     try:
-        if (number := float(cell)).is_integer() and abs(number) <= _MAX_POSITION:
+        if (number := float(cell)).is_integer() and abs(number) <= MAX_POSITION:
             return int(number)
     except ValueError:
         pass

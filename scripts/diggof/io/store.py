@@ -1,10 +1,7 @@
 """Imported genotypes, read by row. Needs only numpy and pandas."""
 
-import json
-import os
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,71 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 from diggof.arrays import Bools, Ints
 from diggof.io import calls, frames
 from diggof.io.calls import Bytes, Storage
-from diggof.io.filesets import cut_off
+from diggof.io.imported import ImportedFile
 from diggof.io.people import align_people
 from diggof.io.variants import DUPLICATE, check_variant_count, find_duplicates, variant_keys
 
-__all__ = ["Genotypes", "variant_keys"]
+__all__ = ["Genotypes", "join_variants", "variant_keys"]
 
-_CACHED_CALLS = 1 << 17  # decoded at a time, so that picking people finds them in the processor's cache
-
-
-class _ImportedFile:
-    """One genotype file's index and rows."""
-
-    def __init__(self, index: Path) -> None:
-        self.index = index
-        facts = json.loads(frames.load_array(index, "facts").tobytes())
-        self.name: str = facts["name"]
-        self.n_people: int = facts["n_people"]
-        self.n_variants: int = facts["n_variants"]
-        self.contigs: dict[str, int] = facts["contigs"]
-        self.path = Path(facts["bed"] or index.with_suffix(".calls"))
-        self.first_byte = calls.BED_HEADER_BYTES if facts["bed"] else 0
-        self.row_bytes = np.array([0, calls.packed_width(self.n_people), 2 * self.n_people])
-
-    @cached_property
-    def storage(self) -> Bytes:
-        return frames.load_array(self.index, "storage")
-
-    @cached_property
-    def ends(self) -> Ints:
-        """The offset just past each row."""
-        ends = self.first_byte + np.cumsum(self.row_bytes[self.storage])
-        if (size := self.path.stat().st_size) != ends[-1]:
-            raise cut_off(self.path, f"it has {size:,} bytes, and had {ends[-1]:,} when it was imported")
-        return ends
-
-    def fetch(self, rows: Ints, storage: Storage) -> Bytes:
-        """The bytes of rows that are all kept as `storage`, with one read for each run of neighbours."""
-        width = int(self.row_bytes[storage])
-        starts = self.ends[rows] - width
-        data = np.empty((len(rows), width), np.uint8)
-        breaks = (np.flatnonzero(starts[1:] - starts[:-1] != width) + 1).tolist()
-        descriptor = os.open(self.path, os.O_RDONLY)
-        try:
-            for first, last in pairwise([0, *breaks, len(rows)]):
-                if os.preadv(descriptor, [data[first:last].data], starts[first]) != (last - first) * width:
-                    raise cut_off(self.path, "it has become shorter since it was imported")
-        finally:
-            os.close(descriptor)
-        return data
-
-    def dosages(self, rows: Ints, storage: Storage) -> NDArray[np.float32]:
-        """Rows that are all kept as `storage`, as floats. Columns past this file's people are padding."""
-        if storage == Storage.NONE:
-            return np.full((len(rows), self.n_people), np.nan, np.float32)
-        data = self.fetch(rows, storage)
-        if storage == Storage.PACKED:
-            return calls.unpack(data)
-        return calls.steps_to_dosages(data.view("<u2"))
-
-    def counts(self, rows: Ints, storage: Storage) -> calls.Counts:
-        """Rows that are all kept as `storage`, as hard calls (rows, this file's people), 3 where missing."""
-        data = self.fetch(rows, storage)
-        if storage == Storage.PACKED:
-            return calls.unpack_counts(data)[:, : self.n_people]
-        return calls.steps_to_counts(data.view("<u2"))
+_ROWS_THAT_SHOW_SCALE = 1000
 
 
 class Genotypes:
@@ -90,10 +29,11 @@ class Genotypes:
     """
 
     def __init__(self, indexes: Sequence[str | Path]) -> None:
-        self._files = [_ImportedFile(Path(index)) for index in indexes]
+        self._files = [ImportedFile(Path(index)) for index in indexes]
         self._starts = np.cumsum([0, *(file.n_variants for file in self._files)])
         self.n_variants = int(self._starts[-1])
         self.contigs = {name: length for file in self._files for name, length in file.contigs.items()}
+        self._halving: dict[tuple[int, bytes], bool] = {}
         check_variant_count("The list of genotype files", self.n_variants)
 
     @cached_property
@@ -142,6 +82,8 @@ class Genotypes:
             male = males if chosen is None else males[chosen]
             for place in np.flatnonzero(self._haploid[wanted]):
                 row = dosages[place]
+                if self._halves_males(wanted[place], males):
+                    row[male] = np.minimum(2 * row[male], 2)
                 row[male & (row == 1)] = np.nan
         return dosages
 
@@ -179,14 +121,27 @@ class Genotypes:
 
     @cached_property
     def _haploid(self) -> Bools:
-        tables = (frames.load_frame(file.index, "variants", ["haploid"]) for file in self._files)
-        return np.concatenate([table["haploid"].to_numpy() for table in tables])
+        return np.concatenate([file.haploid for file in self._files])
 
     @cached_property
     def _groups(self) -> Ints:
         """For each row, a code for its file and storage."""
         codes = [file.storage + np.int32(len(Storage) * number) for number, file in enumerate(self._files)]
         return np.concatenate(codes)
+
+    def _halves_males(self, row: int, males: Bools) -> bool:
+        """Whether the row's file, not saying who is haploid, has males' dosages on X running from 0 to 1."""
+        number = int(self._starts.searchsorted(row, side="right")) - 1
+        if not self._files[number].ploidy_unknown:
+            return False
+        key = (number, males.tobytes())
+        if key not in self._halving:
+            rows = self._starts[number] + np.flatnonzero(self._files[number].haploid)
+            rows = rows[:: -(-len(rows) // _ROWS_THAT_SHOW_SCALE)]
+            self._halving[key] = not any(
+                (self.read(rows[block], males) > 1).any() for block in self.blocks(rows)
+            )
+        return self._halving[key]
 
     def _columns(self, number: int, chosen: Ints | None) -> Ints | None:
         """Where the chosen people are in that file: -1 if absent, None if they are its people in order."""
@@ -198,7 +153,7 @@ class Genotypes:
     def _pieces(self, rows: Ints) -> Iterator[tuple[int, Storage, slice | Ints, Ints]]:
         """Cut `rows` into small pieces of one file and storage: those two, places in `rows`, rows in the file."""
         groups = self._groups[rows]
-        size = max(1, _CACHED_CALLS // self.n_people)
+        size = max(1, calls.CACHED_CALLS // self.n_people)
         for group in np.unique(groups).tolist():
             number, storage = divmod(group, len(Storage))
             members = np.flatnonzero(groups == group)

@@ -17,6 +17,7 @@ from diggof.io.chromosomes import UNPLACED, is_par_label, normalise
 log = logging.getLogger(__name__)
 
 MAX_VARIANTS = 100_000_000
+MAX_POSITION = 2**31 - 1
 
 OK = "ok"
 FAILED_FILTER = "failed FILTER"
