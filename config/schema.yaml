@@ -20,7 +20,7 @@ properties:
     type: [string, "null"]
     default: null
   traits:
-    description: Columns of `samples` to test, as a list or as name and type. A trait may have these settings.
+    description: Columns of `samples` to test, as a list, as name and type, or as name and settings (type, case, transform).
     type: object
     default: {}
     additionalProperties:
@@ -87,7 +87,7 @@ properties:
     description: Masks in regenie's form, a name and comma-joined labels on each line.
     $ref: "#/$defs/path"
   masks:
-    description: Subsets of each gene to test, by name. A mask may have these settings.
+    description: Subsets of each gene to test, as name and settings (labels, where, max_maf).
     type: object
     default: {}
     additionalProperties:
@@ -216,7 +216,7 @@ properties:
         type: boolean
         default: true
   sumstats:
-    description: GWAS results by trait name, in place of `genotypes`, `samples` and `traits`. Give a path, or these settings.
+    description: GWAS results by trait name, in place of `genotypes`, `samples` and `traits`. Give a path, or settings (file, columns).
     type: object
     default: {}
     additionalProperties:
@@ -229,10 +229,10 @@ properties:
           type: string
           format: path
         columns:
-          description: Your name for any of chrom, pos, id, effect_allele, other_allele, beta, odds_ratio, se, z, p, mlog10p, freq and n.
+          description: Your name for any of chrom, pos, id, effect_allele, other_allele, beta, odds_ratio, se, z, p, mlog10p, log10p, freq and n.
           type: object
           propertyNames:
-            enum: [chrom, pos, id, effect_allele, other_allele, beta, odds_ratio, se, z, p, mlog10p, freq, n]
+            enum: [chrom, pos, id, effect_allele, other_allele, beta, odds_ratio, se, z, p, mlog10p, log10p, freq, n]
           additionalProperties: {type: string}
           default: {}
   ld_panel:
@@ -265,6 +265,15 @@ properties:
         type: number
         minimum: 0
         default: 10
+      min_study_mac:
+        description: Drop variants of lower minor allele count in the study, where the table gives frequency and sample size.
+        type: number
+        minimum: 0
+        default: 5
+      keep_ambiguous:
+        description: Keep A/T and C/G SNPs whose strand is unknown. Two-sided marginal tests need no sign.
+        type: boolean
+        default: false
       max_freq_gap:
         description: Drop variants whose frequency differs more between the study and the panel.
         $ref: "#/$defs/share"
@@ -278,18 +287,21 @@ properties:
     enum: [marginal, joint, decorrelated]
     default: marginal
   tests:
-    description: Tests by name, or with the settings of docs/python-api.md.
+    description: Tests by name (hc, bj, rbj, rhc, ks, minp, simes, ghc, gbj, skat, diggof and more), or with settings of their own.
     type: array
     minItems: 1
     items: {type: [string, number, object]}
     default: [hc, bj, diggof]
   methods:
-    description: P-value methods. The first gives the main columns.
+    description: P-value methods (auto, simulation, independent, exact, wam, loess, ecc, moments). The first gives the main columns.
     type: array
     minItems: 1
     uniqueItems: true
     items: {type: string}
     default: [auto]
+  compare_tests:
+    description: Names of the tests that also get the methods after the first. By default, all that they apply to.
+    $ref: "#/$defs/names"
   sided:
     description: With 1, only effect alleles that raise the trait count as evidence.
     enum: [1, 2]

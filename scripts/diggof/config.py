@@ -11,7 +11,7 @@ from diggof.errors import InputError
 from diggof.gof.spec import parse_test
 from diggof.io.chromosomes import AUTOSOMES, normalise
 from diggof.io.filesets import companions
-from diggof.names import safe_name
+from diggof.names import trait_folders
 from diggof.null.methods import METHOD_NAMES, supports
 from diggof.schema import absolute, as_number, conform, paths_in, schema
 
@@ -53,7 +53,9 @@ def resolve(raw: Mapping[str, Any], folder: Path) -> Config:
     """Check `raw`, expand its short forms, fill in defaults and start its relative paths at `folder`."""
     config = conform(_long_forms(raw), folder)
     config["tests"] = [_read_test(test, folder) for test in config["tests"]]
-    groups = [AUTOSOMES if name.lower() == "autosomes" else [normalise(name)] for name in config["chromosomes"]]
+    groups = [
+        AUTOSOMES if name.lower() == "autosomes" else [normalise(name)] for name in config["chromosomes"]
+    ]
     config["chromosomes"] = sorted({name for group in groups for name in group}, key=lambda c: (len(c), c))
     _check_route(config)
     _check_names(config)
@@ -76,12 +78,28 @@ def function_files(tests: Sequence[Any]) -> list[str]:
     return [test["f"].rpartition(":")[0] for test in tests if isinstance(test, dict) and "f" in test]
 
 
+def tests_by_method(config: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """For each method, the tests that it is run on, by name."""
+    tests = {spec.name: (test, spec) for test in config["tests"] for spec in [parse_test(test)]}
+    compared = config["compare_tests"] or tests
+    return {
+        method: {
+            name: test
+            for name, (test, spec) in tests.items()
+            if supports(method, spec) and (position == 0 or name in compared)
+        }
+        for position, method in enumerate(config["methods"])
+    }
+
+
 def require_files(config: Config) -> None:
     """Stop on an input that is absent, or that the run would overwrite."""
     output = Path(config["output"])
     if output.exists() and not output.is_dir():
         raise InputError(f"`output` is {output}, which is a file. Name a folder.")
-    written = [output / name for name in ("qc", "work", *map(safe_name, config["traits"] | config["sumstats"]))]
+    written = [
+        output / name for name in ("qc", "work", *trait_folders(config["traits"] | config["sumstats"]))
+    ]
     for path, setting in input_files(config).items():
         if not Path(path).is_file():
             raise InputError(
@@ -164,11 +182,9 @@ def _check_names(config: Config) -> None:
     for name in config["categorical"]:
         if name not in config["covariates"]:
             raise InputError(f'`categorical` lists "{name}", but `covariates` does not. Add it there too.')
-    for name, trait in config["traits"].items():
+    for name in config["traits"]:
         if name in config["covariates"]:
             raise InputError(f'"{name}" is in both `traits` and `covariates`. Remove it from one.')
-        if trait["transform"] != "none" and trait["type"] in ("binary", "count"):
-            raise InputError(f"`traits.{name}` is {trait['type']}. Only a continuous trait takes a transform.")
     sources = config["genotypes"] or config["ld_panel"]
     if repeated := _repeated(sources):
         raise InputError(f"{repeated} is listed twice. List each genotype file once.")
@@ -181,13 +197,17 @@ def _check_tests(config: Config) -> None:
         raise InputError(f"`tests`: {error}") from None
     if repeated := _repeated([spec.name for spec in specs]):
         raise InputError(f'`tests` has two named "{repeated}". Give each its own `name`.')
+    for name in set(config["compare_tests"]) - {spec.name for spec in specs}:
+        raise InputError(f'`compare_tests` lists "{name}", but `tests` does not. Add it there too.')
     for method in config["methods"]:
         if method not in METHOD_NAMES:
             raise InputError(f'`methods` lists "{method}". Use any of {", ".join(METHOD_NAMES)}.')
     first = config["methods"][0]
     for spec in specs:
         if not supports(first, spec):
-            raise InputError(f"method {first} does not apply to test {spec.name}. Put auto first in `methods`.")
+            raise InputError(
+                f"method {first} does not apply to test {spec.name}. Put auto first in `methods`."
+            )
 
 
 def _repeated(names: list[str]) -> str | None:

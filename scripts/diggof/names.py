@@ -1,7 +1,8 @@
-"""File names made from users' text."""
+"""Names that the steps agree on: files made from users' text, and the test that leads."""
 
 import hashlib
 import re
+from collections.abc import Iterable, Sequence
 
 _PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,79}(?<!\.)")
 _TAKEN = {"qc", "work", "logs", "figures", "run.json", "report.html"}
@@ -13,3 +14,17 @@ def safe_name(text: str) -> str:
         return text
     plain = re.sub(r"[^A-Za-z0-9]+", "_", text).strip("_")[:60] or "name"
     return f"{plain}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+
+
+def trait_folders(traits: Iterable[str]) -> dict[str, str]:
+    """Each trait by its folder. The folders differ even where the file system ignores letter case."""
+    folders: dict[str, str] = {}
+    for trait in traits:
+        taken = safe_name(trait).lower() in map(str.lower, folders)
+        folders[safe_name(f"{trait} " if taken else trait)] = trait
+    return folders
+
+
+def lead_test(tests: Sequence[str]) -> str:
+    """The test that ranks the genes and decides which are significant."""
+    return "diggof" if "diggof" in tests else tests[0]

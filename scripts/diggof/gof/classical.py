@@ -48,16 +48,40 @@ class Simes(Statistic):
 
 
 class Custom(Statistic):
-    """A user's f(x, y), which is its own level. It sees no y below the smallest normal float."""
+    """A user's f(x, y). It sees no y below the smallest normal float.
 
-    knots = 2048  # it may have steps
+    The level is -log of the gap to its largest value if it flattens out, and otherwise a scaled asinh.
+    """
+
+    knots = 1024  # it may have steps
 
     def __init__(self, n: int, f: Callable[..., object], ranks: Ints) -> None:
         super().__init__(n)
         self.f = f
         self._check_falling(ranks)
+        largest, high, middle = self._call(ranks[:, None], np.log([1e-308, 1e-3, 0.5])).max(axis=0)
+        self.spread = float(high - middle) if -inf < middle < high < inf else 1.0
+        self.ceiling = float(largest) if largest < high + 1e4 * self.spread else inf
 
     def levels(self, ranks: Ints, log_p: Floats) -> Floats:
+        return self._rescale(self._call(ranks, log_p))
+
+    def value(self, level: float) -> float:
+        with np.errstate(over="ignore"):
+            if self.ceiling == inf:
+                return float(self.spread * np.sinh(level))
+            return float(self.ceiling - self.spread * np.exp(-level))
+
+    def level_of(self, value: float) -> float:
+        return float(self._rescale(np.array(value))) if value <= self.ceiling else inf
+
+    def _rescale(self, values: Floats) -> Floats:
+        if self.ceiling == inf:
+            with np.errstate(over="ignore"):
+                return np.arcsinh(values / self.spread)
+        return log(self.spread) - np.log(np.maximum(self.ceiling - values, np.finfo(float).tiny))
+
+    def _call(self, ranks: Ints, log_p: Floats) -> Floats:
         x, y = np.broadcast_arrays(ranks / self.n, np.exp(np.clip(log_p, SMALLEST_LOG_P, -1e-16)))
         with np.errstate(all="ignore"):
             try:
@@ -71,7 +95,7 @@ class Custom(Statistic):
 
     def _check_falling(self, ranks: Ints) -> None:
         y = np.concatenate([np.logspace(-12, -2, 20, endpoint=False), np.linspace(0.01, 0.99, 50)])
-        values = self.levels(ranks[:, None], np.log(y))
+        values = self._call(ranks[:, None], np.log(y))
         with np.errstate(invalid="ignore"):
             rises = np.argwhere(np.diff(values) > 1e-9 * np.abs(values[:, 1:]))
         if len(rises):

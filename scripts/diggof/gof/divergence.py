@@ -3,6 +3,7 @@
 from math import asinh, inf, log, sqrt
 
 import numpy as np
+from scipy.special import xlogy
 
 from diggof.arrays import Floats, Ints
 from diggof.gof.statistic import Statistic
@@ -11,24 +12,27 @@ from diggof.gof.statistic import Statistic
 TINY_LOG_P = -30.0
 
 
-def _excess(s: float, x: Floats, log_y: Floats) -> Floats:
-    """One cell's share of the divergence between x and y. It is never negative, so nothing cancels later."""
-    y = np.exp(log_y)
-    log_ratio = log_y - np.log(x)
-    if s == 1:
-        share = x * (np.expm1(log_ratio) - log_ratio)
-    elif s == 0:
-        share = np.where(y > 0, y * log_ratio, 0.0) - x * np.expm1(log_ratio)
-    else:
-        share = x * ((1 - s) * np.expm1(log_ratio) - np.expm1((1 - s) * log_ratio)) / (s * (1 - s))
-    return np.where(x > 0, share, y / s if s > 0 else inf)
-
-
 def signed_root(s: float, x: Floats, log_y: Floats) -> Floats:
-    """f_s(x, y) / sqrt(n)."""
+    """f_s(x, y) / sqrt(n), to about 1e-8 where y is next to x and to full precision elsewhere.
+
+    Functions of x and of y are taken apart, which is far quicker where the two broadcast to a table.
+    """
     with np.errstate(all="ignore"):
-        divergence = _excess(s, x, log_y) + _excess(s, 1 - x, np.log(-np.expm1(log_y)))
-        return np.copysign(np.sqrt(2 * np.maximum(divergence, 0.0)), np.log(x) - log_y)
+        y, not_y = np.exp(log_y), -np.expm1(log_y)
+        if s == -1:
+            return (x - y) / np.sqrt(x * (1 - x))
+        if s == 2:
+            return np.where(x == y, 0.0, (x - y) * (np.exp(-log_y / 2) / np.sqrt(not_y)))
+        if s == 1:
+            twice = 2 * (xlogy(x, x) + xlogy(1 - x, 1 - x)) - 2 * x * log_y
+            twice -= np.where(x < 1, 2 * (1 - x) * np.log(not_y), 0.0)
+        elif s == 0:
+            twice = 2 * (xlogy(y, y) + xlogy(not_y, not_y)) - y * (2 * np.log(x)) - not_y * (2 * np.log1p(-x))
+        else:
+            below = x * np.expm1((1 - s) * (log_y - np.log(x)))
+            above = np.where(x < 1, (1 - x) * np.expm1((1 - s) * (np.log(not_y) - np.log1p(-x))), 0.0)
+            twice = (below + above) * (2 / (s * (s - 1)))
+        return np.copysign(np.sqrt(np.abs(twice)), x - y)
 
 
 class UnboundedDivergence(Statistic):
@@ -37,14 +41,18 @@ class UnboundedDivergence(Statistic):
     def __init__(self, n: int, s: float) -> None:
         super().__init__(n)
         self.s = s
-        self.knots = 128 if s <= 3 else 512
+        self.knots = 96 if s <= 3 else 512
 
     def levels(self, ranks: Ints, log_p: Floats) -> Floats:
         s, x = self.s, ranks / self.n
         levels = np.arcsinh(signed_root(s, x, log_p))
-        if s > 1 and levels.max() == inf:
-            log_square = log(2 / (s * (s - 1))) + s * np.log(x) + (1 - s) * log_p
-            levels = np.where(levels == inf, log(2) + log_square / 2, levels)
+        if s > 1 and not np.isfinite(levels).all():  # y next to 0 or to 1 overflows: keep its term alone
+            with np.errstate(all="ignore"):
+                small = s * np.log(x) + (1 - s) * log_p
+                large = s * np.log1p(-x) + (1 - s) * np.log(-np.expm1(log_p))
+            shift = log(8 / (s * (s - 1)))
+            levels = np.where(levels == inf, (shift + small) / 2, levels)
+            levels = np.where(levels == -inf, -(shift + large) / 2, levels)
         return levels
 
     def value(self, level: float) -> float:
@@ -63,7 +71,7 @@ class BoundedDivergence(Statistic):
         self.s = s
         self.last_rank = last_rank
         self.ceiling = float(signed_root(s, np.array(last_rank / n), np.array(-inf)))
-        self.knots = 128 if s >= -2 else 512
+        self.knots = 96 if s >= -2 else 512
 
     def levels(self, ranks: Ints, log_p: Floats) -> Floats:
         root = signed_root(self.s, ranks / self.n, log_p)

@@ -31,7 +31,7 @@ class Statistic(ABC):
     tiny. Levels should be smooth in z, since simulation interpolates them between `knots` points.
     """
 
-    knots = 128
+    knots = 96
 
     def __init__(self, n: int) -> None:
         self.n = n
@@ -75,8 +75,12 @@ class Member:
 
     def level(self, sorted_log_p: Floats) -> Floats:
         """Level of each row of (..., n) increasing log p-values; -inf where truncation leaves no rank."""
-        log_p = sorted_log_p[..., self.ranks - 1]
-        levels = self.statistic.levels(self.ranks, log_p)
+        last = self.ranks[-1]
+        return self.largest(self.statistic.levels(np.arange(1, last + 1), sorted_log_p[..., :last]), sorted_log_p)
+
+    def largest(self, levels: Floats, sorted_log_p: Floats) -> Floats:
+        """The same, given the statistic's level at each rank from 1."""
+        levels, log_p = levels[..., self.ranks - 1], sorted_log_p[..., self.ranks - 1]
         if self.alpha0 > 0:
             levels = np.where(log_p >= log(self.alpha0), levels, -inf)
         if self.alpha1 < 1:

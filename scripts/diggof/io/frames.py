@@ -55,6 +55,12 @@ def load_array(path: str | Path, name: str) -> NDArray[Any]:
         return file[name]
 
 
+def names(path: str | Path) -> set[str]:
+    """The names of all that is saved in the file."""
+    with np.load(path) as file:
+        return {key.partition("/")[0] for key in file.files}
+
+
 def _pack(cells: list[str]) -> NDArray[np.uint8]:
     return np.frombuffer(_END.join([*cells, ""]).encode(), dtype=np.uint8)
 

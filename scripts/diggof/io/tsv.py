@@ -35,15 +35,24 @@ def encode_table(table: pd.DataFrame) -> Iterator[bytes]:
 
 def read_table(path: str | Path, text: Sequence[str] = (), **options: Any) -> pd.DataFrame:
     """Read what `write_table` wrote. The `text` columns come back as given, even a gene named NA or 007."""
+    return _unguarded(_read_csv(path, text, options), text)
+
+
+def read_pieces(path: str | Path, text: Sequence[str] = (), **options: Any) -> Iterator[pd.DataFrame]:
+    """The same table, in pieces of bounded size."""
+    with _read_csv(path, text, {**options, "chunksize": 5 * _ROWS_AT_ONCE}) as pieces:
+        for piece in pieces:
+            yield _unguarded(piece, text)
+
+
+def _read_csv(path: str | Path, text: Sequence[str], options: dict[str, Any]) -> Any:
     header = pd.read_csv(path, sep="\t", nrows=0).columns
-    table = pd.read_csv(
-        path,
-        sep="\t",
-        dtype=dict.fromkeys(text, "str"),
-        keep_default_na=False,
-        na_values={name: ["NA"] for name in header if name not in text},
-        **options,
-    )
+    gaps = {name: ["NA"] for name in header if name not in text}
+    types = dict.fromkeys(text, "str")
+    return pd.read_csv(path, sep="\t", dtype=types, keep_default_na=False, na_values=gaps, **options)
+
+
+def _unguarded(table: pd.DataFrame, text: Sequence[str]) -> pd.DataFrame:
     for name in table.columns.intersection(text):
         guarded = table[name].str.startswith("'")
         table.loc[guarded, name] = [c[1:] if _FORMULA.match(c) else c for c in table.loc[guarded, name]]

@@ -1,6 +1,7 @@
 """Marginal score statistics: the T_M of Zhang and Wu's GLM theorem."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,22 @@ from diggof.model.null_model import NullModel, TraitModel
 from diggof.model.saddlepoint import CUTOFF, Saddlepoint
 from diggof.progress import progress
 
-STATUSES = ["ok", "monomorphic", "explained by covariates"]
 _EXPLAINED = 1e-8  # share of a genotype's variance that is left after the covariates
 _BLOCK_CALLS = 1 << 17  # a block of float64 that stays in the processor's cache
+
+
+class Role(IntEnum):
+    """What becomes of a variant that passed QC."""
+
+    TESTED = 0
+    COLLAPSED = 1
+    THINNED = 2
+    COLLINEAR = 3
+    MONOMORPHIC = 4
+    EXPLAINED = 5
+
+
+ROLE_NAMES = ["tested", "collapsed", "thinned by LD", "collinear", "monomorphic", "explained by covariates"]
 
 
 def centre(dosages: Floats) -> tuple[Floats, Floats]:
@@ -66,26 +80,27 @@ class Cohort:
 
 
 def score_variants(cohort: Cohort, rows: Ints, scorer: Scorer, *, haploid: bool) -> pd.DataFrame:
-    """For each row of the genotypes: mean dosage, freq, minor allele count `mac`, z, and a code in STATUSES.
+    """For each row of the genotypes: freq, minor allele count `mac`, z, and `role`.
 
     Where `haploid`, males count once in freq and mac. Only people who carry information count in mac.
     """
     model = cohort.model
     copies = np.where(model.males[model.people] & haploid, 1.0, 2.0)
     informative = model.null(haploid).informative
-    mean, freq, mac, z = np.empty((4, len(rows)))
+    freq, mac, z = np.empty((3, len(rows)))
     for block in progress(cohort.blocks(len(rows)), "scores", unit="block"):
         dosages = cohort.read(rows[block])
-        centred, mean[block] = centre(dosages)
-        z[block] = scorer.z(centred)
+        z[block] = scorer.z(centre(dosages)[0])
         count, alleles = _count_alleles(dosages, copies)
         freq[block] = count / np.where(alleles > 0, alleles, np.nan)
         if not informative.all():
             count, alleles = _count_alleles(dosages[:, informative], copies[informative])
         mac[block] = np.minimum(count, alleles - count)
     z[mac == 0] = np.nan
-    status = np.where(np.isfinite(z), 0, np.where((freq > 0) & (freq < 1), 2, 1))
-    return pd.DataFrame({"mean": mean, "freq": freq, "mac": mac, "z": z, "status": status})
+    role = np.select(
+        [np.isfinite(z), (freq > 0) & (freq < 1)], [Role.TESTED, Role.EXPLAINED], Role.MONOMORPHIC
+    )
+    return pd.DataFrame({"freq": freq, "mac": mac, "z": z, "role": role})
 
 
 def _count_alleles(dosages: Floats, copies: Floats) -> tuple[Floats, Floats]:

@@ -1,7 +1,6 @@
-"""From a trait and its covariates to the people analysed and their null models."""
+"""From a trait and its covariates to its null models, with the warnings that they call for."""
 
 import logging
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,11 +10,10 @@ from scipy import special
 
 from diggof.arrays import Floats
 from diggof.errors import InputError
-from diggof.io.lists import find_variants
 from diggof.io.samples import Trait
-from diggof.io.store import Genotypes
 from diggof.model.glm import Fit, fit_glm
 from diggof.model.null_model import TraitModel
+from diggof.model.people import complete_people
 
 log = logging.getLogger(__name__)
 
@@ -42,8 +40,6 @@ def fit_trait(
     kept = np.flatnonzero(status == "ok")
     y, covariates = trait.values[kept], covariates.iloc[kept]
     if transform == "rank_normal":
-        if trait.kind != "continuous":
-            raise InputError(f'trait "{name}" is {trait.kind}. Only a continuous trait takes a transform.')
         y = special.ndtri((pd.Series(y).rank().to_numpy() - 0.5) / len(y))
     sex = people["sex"].to_numpy()
     try:
@@ -66,58 +62,6 @@ def fit_trait(
     return FittedTrait(model, fit.estimates, people[["FID", "IID"]].assign(status=status), summary)
 
 
-def complete_people(name: str, trait: Trait, covariates: pd.DataFrame, status: pd.Series) -> pd.Series:
-    """`status`, with the first value that each remaining person lacks. Stops if the rest cannot be tested."""
-    status = status.astype("str")
-    status[(status == "ok") & np.isnan(trait.values)] = "missing trait"
-    for column, values in covariates.items():
-        status[(status == "ok") & values.isna().to_numpy()] = f"missing {column}"
-    y = trait.values[(status == "ok").to_numpy()]
-    if len(y) == 0 or np.ptp(y) == 0:
-        reasons = ", ".join(f"{n} {reason}" for reason, n in status[status != "ok"].value_counts().items())
-        raise InputError(
-            f'trait "{name}" does not vary among the {len(y)} people left (dropped: {reasons or "nobody"}). '
-            "Relax `qc`, or remove a covariate that many people lack."
-        )
-    return status
-
-
-def join_covariates(table: pd.DataFrame, pcs: Floats, dosages: Mapping[str, Floats]) -> pd.DataFrame:
-    """The table's covariates, the PCs and the variants to condition on, as columns with distinct names."""
-    columns = {name: values.array for name, values in table.items()}
-    for name, values in ({f"PC{k + 1}": pc for k, pc in enumerate(pcs.T)} | dict(dosages)).items():
-        columns[f"{name} (from genotypes)" if name in table else name] = values
-    return pd.DataFrame(columns, index=pd.RangeIndex(len(pcs)))
-
-
-def find_conditioned(names: list[str], variants: pd.DataFrame) -> list[int]:
-    """The row of each variant in `condition_on`."""
-    rows = find_variants(names, variants).tolist()
-    for name, row in zip(names, rows, strict=True):
-        if row < 0:
-            raise InputError(
-                f'`condition_on` lists "{name}", which is not in the genotypes. '
-                "Give its ID, or chrom:pos:allele:allele."
-            )
-    return rows
-
-
-def conditioned_dosages(
-    names: list[str], genotypes: Genotypes, people: pd.DataFrame, trait: Trait
-) -> dict[str, Floats]:
-    """Each listed variant's dosages, with missing calls at the mean of the people who have the trait."""
-    if not names:
-        return {}
-    rows = np.array(find_conditioned(names, genotypes.variants))
-    block = genotypes.read(rows, males=people["sex"].to_numpy() == 1).astype(float)
-    analysed = (people["status"] == "ok").to_numpy() & ~np.isnan(trait.values)
-    for name, dosages in zip(names, block, strict=True):
-        if np.isnan(dosages[analysed]).all():
-            raise InputError(f'`condition_on` lists "{name}", which has no calls to adjust for. Remove it.')
-        dosages[np.isnan(dosages)] = np.nanmean(dosages[analysed])
-    return dict(zip(names, block, strict=True))
-
-
 def _warn(name: str, kind: str, y: Floats, fit: Fit) -> None:
     if fit.redundant:
         log.warning(
@@ -131,7 +75,9 @@ def _warn(name: str, kind: str, y: Floats, fit: Fit) -> None:
             f"{np.count_nonzero(~informative)} people, who therefore carry no information."
         )
     y = y[informative]
-    fewest, who = (min(y.sum(), len(y) - y.sum()), "cases or controls") if kind == "binary" else (len(y), "people")
+    fewest, who = (
+        (min(y.sum(), len(y) - y.sum()), "cases or controls") if kind == "binary" else (len(y), "people")
+    )
     if fewest < _FEW_PEOPLE:
         log.warning(f'Trait "{name}" has only {fewest:.0f} {who}, so its p-values are rough.')
     pearson = fit.model.residuals[informative] / fit.model.root_weights[informative]

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from diggof.arrays import Floats
+from diggof.gof.members import member_levels
 from diggof.gof.statistic import Member
 
 
@@ -22,16 +23,32 @@ class Null:
     threshold: float | None = None
 
 
-@dataclass(frozen=True)
 class Query:
     """One test: the chance that its smallest member p-value is as small as at `levels`, one per member.
 
-    In place of levels, `log_smallest` may give the log of that smallest p-value itself.
+    In place of levels, give the `sorted_log_p` that they come from, or `log_smallest`: the log of that
+    smallest p-value itself.
     """
 
-    members: tuple[Member, ...]
-    levels: Floats | None = None
-    log_smallest: float | None = None
+    def __init__(
+        self,
+        members: tuple[Member, ...],
+        levels: Floats | None = None,
+        log_smallest: float | None = None,
+        *,
+        sorted_log_p: Floats | None = None,
+    ) -> None:
+        self.members = members
+        self.log_smallest = log_smallest
+        self.sorted_log_p = sorted_log_p
+        self._levels = levels
+
+    @property
+    def levels(self) -> Floats | None:
+        """Computed when first asked for, since simulation seldom needs them."""
+        if self._levels is None and self.sorted_log_p is not None:
+            self._levels = member_levels(self.members, self.sorted_log_p)
+        return self._levels
 
 
 @dataclass(frozen=True)

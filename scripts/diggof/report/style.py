@@ -15,6 +15,7 @@ INK, GREY, PALE = "#1c2530", "#66707c", "#e2e6eb"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK, GREY)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 MINUS_LOG_P = "−log₁₀ p"
+TITLE_HEIGHT = 0.3  # inches
 
 # Label, then place in PALETTE and in MARKERS. A colour serves twice only with another marker.
 _KNOWN = {
@@ -88,7 +89,7 @@ def add_axes(figure: Figure, left: float, bottom: float, width: float, height: f
 
 
 def add_title(figure: Figure, text: str, simulated: bool) -> None:
-    """Fill the top 0.3 inches with a heading and, if it applies, the mark of simulated data."""
+    """Fill the top TITLE_HEIGHT with a heading and, if it applies, the mark of simulated data."""
     width, height = figure.get_size_inches()
     figure.text(0.08 / width, 1 - 0.06 / height, text, va="top", size=10.5)
     if simulated:

@@ -60,7 +60,7 @@ def handle_unsigned(statuses: status.Statuses, signed: Bools, file: str, *, sign
     if not count:
         return
     if count == statuses.ok.sum():
-        problem = f"{file} gives no direction of effect (an effect allele with beta, odds_ratio or z)"
+        problem = f"{file} gives no direction of effect (an effect allele and its effect)"
         if signs_needed:
             raise InputError(
                 f"{problem}. One-sided tests and joint or decorrelated fits need it. Name those columns under "

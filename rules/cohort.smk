@@ -1,0 +1,66 @@
+"""From the input files to people and variants that passed QC. An LD panel takes the same way."""
+
+
+rule check_inputs:
+    """Stop on bad input before any work is done."""
+    output:
+        notes="work/checked.json",
+    log:
+        "logs/check_inputs.log",
+    localrule: True
+    conda:
+        "../envs/check_inputs.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("tables"),
+    params:
+        **tracked(PLAN.files, config=CONFIG),
+    script:
+        "../scripts/check_inputs.py"
+
+
+rule import_genotypes:
+    """Parse one genotype file, once."""
+    input:
+        checked=CHECKED,
+        source=lambda wildcards: PLAN.fileset(wildcards.part)[0],
+    output:
+        index="work/genotypes/{part}.npz",
+        calls="work/genotypes/{part}.calls",
+        notes="work/notes/import_{part}.json",
+    log:
+        "logs/import_genotypes/{part}.log",
+    conda:
+        "../envs/import_genotypes.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("import"),
+    params:
+        **tracked(lambda wildcards: PLAN.fileset(wildcards.part), **PLAN.settings("calls", "build")),
+    script:
+        "../scripts/import_genotypes.py"
+
+
+rule run_qc:
+    """Drop people, then variants, each with its reason."""
+    input:
+        checked=CHECKED,
+        indexes=INDEXES,
+        calls=CALLS,
+    output:
+        qc="work/qc.npz",
+        samples="qc/samples.tsv",
+        variants="qc/variants.tsv.gz",
+        relatives="qc/relatives.tsv",
+        notes="work/notes/qc.json",
+    log:
+        "logs/run_qc.log",
+    conda:
+        "../envs/run_qc.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("cohort"),
+    params:
+        **tracked(PLAN.qc_files, traits=PLAN.qc_traits, single_trait=len(CONFIG["traits"]) == 1, **PLAN.settings("samples", "id_column", "qc", "chromosomes")),
+    script:
+        "../scripts/run_qc.py"

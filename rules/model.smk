@@ -1,0 +1,100 @@
+"""Scores from genotypes: principal components, a null model per trait, and marginal scores."""
+
+
+rule compute_pcs:
+    """Principal components of LD-pruned common variants, or the user's own."""
+    input:
+        checked=CHECKED,
+        indexes=INDEXES,
+        calls=CALLS,
+        qc="work/qc.npz",
+    output:
+        pcs="work/pcs.npz",
+        table="qc/pcs.tsv",
+        notes="work/notes/pcs.json",
+    log:
+        "logs/compute_pcs.log",
+    conda:
+        "../envs/compute_pcs.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("cohort"),
+    params:
+        **tracked([CONFIG["pcs_file"]], **PLAN.settings("pcs", "pcs_file", "seed")),
+    script:
+        "../scripts/compute_pcs.py"
+
+
+rule compare_missingness:
+    """Report variants whose missingness differs between cases and controls."""
+    input:
+        checked=CHECKED,
+        indexes=INDEXES,
+        calls=CALLS,
+        qc="work/qc.npz",
+    output:
+        table="{trait}/missingness.tsv",
+        notes="work/traits/{trait}/missingness.json",
+    log:
+        "logs/compare_missingness/{trait}.log",
+    conda:
+        "../envs/compare_missingness.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("tables"),
+    params:
+        **tracked([CONFIG["samples"]], trait=PLAN.trait_name, spec=PLAN.trait_settings, **PLAN.settings("samples", "id_column", "qc")),
+    script:
+        "../scripts/compare_missingness.py"
+
+
+rule fit_null:
+    """Fit the trait on its covariates."""
+    input:
+        checked=CHECKED,
+        indexes=INDEXES,
+        calls=CALLS,
+        qc="work/qc.npz",
+        pcs="work/pcs.npz",
+    output:
+        model="work/traits/{trait}/model.npz",
+        summary="work/traits/{trait}/summary.json",
+        estimates="{trait}/model.tsv",
+        samples="{trait}/samples.tsv",
+        notes="work/traits/{trait}/model.json",
+    log:
+        "logs/fit_null/{trait}.log",
+    conda:
+        "../envs/fit_null.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("tables"),
+    params:
+        **tracked([CONFIG["samples"]], trait=PLAN.trait_name, spec=PLAN.trait_settings, **PLAN.settings("samples", "id_column", "covariates", "categorical", "condition_on")),
+    script:
+        "../scripts/fit_null.py"
+
+
+rule compute_scores:
+    """Marginal scores of a batch's variants and collapsed markers."""
+    input:
+        indexes=INDEXES,
+        calls=CALLS,
+        groups=f"work/{GROUPING}.npz",
+        model="work/traits/{trait}/model.npz",
+    output:
+        scores="work/traits/{trait}/scores/{batch}.npz",
+    log:
+        "logs/compute_scores/{trait}/{batch}.log",
+    conda:
+        "../envs/compute_scores.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("scores", scattered=True),
+    params:
+        **tracked(n_batches=PLAN.n_batches, rare=PLAN.rare),
+    script:
+        "../scripts/compute_scores.py"
+
+
+SOURCE_NOTES = rules.compute_pcs.output.notes, rules.compare_missingness.output.notes, rules.fit_null.output.notes

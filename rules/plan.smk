@@ -1,0 +1,55 @@
+"""Reads the config, moves to the output folder, and has the last word of a run."""
+
+import atexit
+import re
+import time
+
+from diggof.config import load_layers
+from diggof.errors import InputError
+from diggof.pipeline.messages import failure, summary
+from diggof.pipeline.plan import Plan
+from diggof.pipeline.tracking import installed_versions, pinned_versions
+from diggof.step import ERROR_PREFIX
+
+STARTED = time.time()
+try:
+    # The files are read again, as text: Snakemake has made 7 of a column named 007.
+    CONFIG_FILES = list(workflow.config_settings.configfiles)
+    PLAN = Plan(load_layers(CONFIG_FILES, workflow.config_settings.config))
+except InputError as error:
+    sys.exit(f"{ERROR_PREFIX}{error}")
+
+CONFIG = PLAN.config
+OUTPUT = Path(CONFIG["output"])
+USES_CONDA = any(
+    str(method) == "conda" for method in workflow.deployment_settings.deployment_method
+)
+VERSIONS = installed_versions() | (pinned_versions() if USES_CONDA else {})
+
+# Each step waits for the check, and does not run again merely because the check did.
+CHECKED = ancient("work/checked.json")
+INDEXES = expand("work/genotypes/{part}.npz", part=range(len(PLAN.sources)))
+CALLS = expand("work/genotypes/{part}.calls", part=range(len(PLAN.sources)))
+BATCHES = range(PLAN.n_batches)
+
+# Summary statistics differ in their variants, so each trait has its own genes.
+VARIANTS = "work/traits/{trait}/matched.npz" if PLAN.from_sumstats else "work/qc.npz"
+GROUPING = "traits/{trait}/groups" if PLAN.from_sumstats else "groups"
+
+
+workdir: OUTPUT
+
+
+wildcard_constraints:
+    trait="|".join(map(re.escape, PLAN.traits)),
+    part=r"\d+",
+    batch=r"\d+",
+
+
+onsuccess:
+    if (OUTPUT / "run.json").exists():
+        atexit.register(lambda: print(summary(OUTPUT)))
+
+
+onerror:
+    atexit.register(print, failure(OUTPUT, CONFIG_FILES[0], STARTED), file=sys.stderr)

@@ -1,0 +1,117 @@
+"""The plots, the record of the run, and the page that joins them."""
+
+
+rule plot_qq:
+    """A trait's QQ plot."""
+    input:
+        genes="{trait}/genes.tsv",
+    output:
+        png=report("{trait}/qq.png", category="{trait}", labels={"result": "QQ plot"}),
+        pdf="{trait}/qq.pdf",
+    log:
+        "logs/plot_qq/{trait}.log",
+    localrule: True
+    conda:
+        "../envs/plot_qq.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("light"),
+    params:
+        **tracked(trait=PLAN.trait_name, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")),
+    script:
+        "../scripts/plot_qq.py"
+
+
+rule plot_manhattan:
+    """A trait's Manhattan plot."""
+    input:
+        genes="{trait}/genes.tsv",
+    output:
+        png=report("{trait}/manhattan.png", category="{trait}", labels={"result": "Manhattan plot"}),
+        pdf="{trait}/manhattan.pdf",
+    log:
+        "logs/plot_manhattan/{trait}.log",
+    localrule: True
+    conda:
+        "../envs/plot_manhattan.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("light"),
+    params:
+        **tracked(trait=PLAN.trait_name, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")),
+    script:
+        "../scripts/plot_manhattan.py"
+
+
+rule hash_inputs:
+    """Checksums for the record. Those of the genotypes outlast a change to any table."""
+    input:
+        checked=CHECKED,
+    output:
+        checksums="work/checksums/{kind,genotypes|tables}.json",
+    log:
+        "logs/hash_inputs/{kind}.log",
+    conda:
+        "../envs/hash_inputs.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("light"),
+    params:
+        **tracked(PLAN.files_of_kind, paths=PLAN.files_of_kind),
+    script:
+        "../scripts/hash_inputs.py"
+
+
+rule record_run:
+    """Write run.json."""
+    input:
+        checked="work/checked.json",
+        checksums=expand("work/checksums/{kind}.json", kind=["genotypes", "tables"]),
+        genes=expand("{trait}/genes.tsv", trait=PLAN.traits),
+        summaries=expand("work/traits/{trait}/summary.json", trait=PLAN.traits),
+        notes=expand([*expand(rules.import_genotypes.output.notes, part=range(len(INDEXES))), rules.run_qc.output.notes, *SOURCE_NOTES, rules.group_variants.output.notes, rules.gather_results.output.notes], trait=PLAN.traits),
+    output:
+        run="run.json",
+    log:
+        "logs/record_run.log",
+    localrule: True
+    conda:
+        "../envs/record_run.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("light"),
+    params:
+        **tracked(config=CONFIG, versions=VERSIONS, traits=PLAN.traits, tests=PLAN.test_names),
+    script:
+        "../scripts/record_run.py"
+
+
+rule write_report:
+    """One page that a collaborator can read alone."""
+    input:
+        run="run.json",
+        samples="qc/samples.tsv",
+        variants="qc/variants.tsv.gz",
+        pcs=[] if PLAN.from_sumstats else "qc/pcs.tsv",
+        models=[] if PLAN.from_sumstats else expand("{trait}/model.tsv", trait=PLAN.traits),
+        matching=expand("{trait}/matching.tsv.gz", trait=PLAN.traits) if PLAN.from_sumstats else [],
+        genes=expand("{trait}/genes.tsv", trait=PLAN.traits),
+        scored=expand("{trait}/variants.tsv.gz", trait=PLAN.traits),
+        members=expand("{trait}/members.tsv.gz", trait=PLAN.traits),
+        details=expand("work/traits/{trait}/details.npz", trait=PLAN.traits),
+        qq=expand("{trait}/qq.png", trait=PLAN.traits),
+        manhattan=expand("{trait}/manhattan.png", trait=PLAN.traits),
+    output:
+        html=report("report.html", category="Report", labels={"result": "Report"}),
+        figures=directory("figures"),
+    log:
+        "logs/write_report.log",
+    conda:
+        "../envs/write_report.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("tables"),
+    params:
+        **tracked(),
+    script:
+        "../scripts/write_report.py"

@@ -1,0 +1,13 @@
+"""Makes the library importable while the workflow is parsed, also from a clone with nothing installed."""
+
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+sys.path.append(str(Path(workflow.current_basedir).parent / "scripts"))
+
+from diggof.pipeline.tracking import library_digest, tracked
+
+LIBRARY = library_digest()

@@ -1,0 +1,69 @@
+"""Scores from summary statistics, matched to the LD panel."""
+
+
+rule match_sumstats:
+    """Read a GWAS, guard against its faults, and align it with the panel."""
+    input:
+        checked=CHECKED,
+        indexes=INDEXES,
+        calls=CALLS,
+        qc="work/qc.npz",
+        sumstats=lambda wildcards: PLAN.trait_settings(wildcards)["file"],
+    output:
+        matched="work/traits/{trait}/matched.npz",
+        table="{trait}/matching.tsv.gz",
+        notes="work/traits/{trait}/matching.json",
+    log:
+        "logs/match_sumstats/{trait}.log",
+    conda:
+        "../envs/match_sumstats.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("tables"),
+    params:
+        **tracked(lambda wildcards: [PLAN.trait_settings(wildcards)["file"]], trait=PLAN.trait_name, columns=lambda wildcards: PLAN.trait_settings(wildcards)["columns"], **PLAN.settings("matching", "build", "chromosomes", "fit", "sided")),
+    script:
+        "../scripts/match_sumstats.py"
+
+
+rule describe_panel:
+    """The panel's people, in the place of a null model."""
+    input:
+        qc="work/qc.npz",
+    output:
+        model="work/traits/{trait}/model.npz",
+        summary="work/traits/{trait}/summary.json",
+    log:
+        "logs/describe_panel/{trait}.log",
+    localrule: True
+    conda:
+        "../envs/describe_panel.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("light"),
+    params:
+        **tracked(),
+    script:
+        "../scripts/describe_panel.py"
+
+
+rule take_scores:
+    """The matched z-scores of a batch's genes."""
+    input:
+        groups=f"work/{GROUPING}.npz",
+    output:
+        scores="work/traits/{trait}/scores/{batch}.npz",
+    log:
+        "logs/take_scores/{trait}/{batch}.log",
+    conda:
+        "../envs/take_scores.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("scores", scattered=True),
+    params:
+        **tracked(n_batches=PLAN.n_batches),
+    script:
+        "../scripts/take_scores.py"
+
+
+SOURCE_NOTES = (rules.match_sumstats.output.notes,)

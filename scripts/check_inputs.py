@@ -1,0 +1,12 @@
+"""Check what can be checked quickly."""
+
+from typing import TYPE_CHECKING
+
+from diggof.pipeline.check import check_quickly
+from diggof.step import step
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with step(snakemake):
+    check_quickly(snakemake.params.config)

@@ -1,0 +1,20 @@
+"""Score one batch of genes."""
+
+from typing import TYPE_CHECKING
+
+from diggof.cohort.batches import load_batch
+from diggof.io.store import Genotypes
+from diggof.model.markers import save_scores, score_batch
+from diggof.model.null_model import load_model
+from diggof.model.scores import Cohort
+from diggof.step import step
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with step(snakemake) as out:
+    cohort = Cohort(Genotypes(snakemake.input.indexes), load_model(snakemake.input.model))
+    batch, n_genes = load_batch(
+        snakemake.input.groups, int(snakemake.wildcards.batch), snakemake.params.n_batches
+    )
+    save_scores(out["scores"], score_batch(cohort, batch, snakemake.params.rare), n_genes)

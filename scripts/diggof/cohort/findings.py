@@ -1,0 +1,46 @@
+"""What the checks share: when one cannot work, and how its findings are told."""
+
+import logging
+from collections.abc import Sequence
+
+log = logging.getLogger(__name__)
+
+MIN_PEOPLE = 20
+_NAMED = 5
+_CHECKS = {
+    "sex": ("sex check", "X"),
+    "heterozygosity": ("heterozygosity check", "autosomal"),
+    "relatives": ("search for relatives", "autosomal"),
+}
+
+
+def a_few(names: Sequence[str]) -> str:
+    """The first few of `names`, and how many more there are."""
+    rest = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + rest
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    """A number with its noun: "1 person", "2 people", "1,200 variants"."""
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def outcome(settings: dict[str, str], check: str) -> str:
+    """The sentence that says what became of a check's findings."""
+    if settings[check] == "remove":
+        return "They were dropped."
+    return f"They were kept; `qc: {{{check}: remove}}` drops them."
+
+
+def skipped(settings: dict[str, str], check: str, n_people: int, n_markers: int, min_markers: int) -> bool:
+    """Whether a check has too little to work on, which is then said: as a warning, if it was to remove."""
+    name, kind = _CHECKS[check]
+    if n_people < MIN_PEOPLE:
+        need = f"{MIN_PEOPLE} people, and has {n_people}"
+    elif n_markers < min_markers:
+        need = f"{min_markers} common {kind} variants in little LD, and has {n_markers}"
+    else:
+        return False
+    level = logging.WARNING if settings[check] == "remove" else logging.INFO
+    log.log(level, "The %s was skipped: it needs %s.", name, need)
+    return True

@@ -1,0 +1,56 @@
+"""The table of p-value methods. Their modules are loaded when first used."""
+
+from dataclasses import dataclass
+
+from diggof.gof.spec import TestSpec
+
+
+@dataclass(frozen=True)
+class Method:
+    """A module with `tails(queries, null)`, what it cannot do, and how far off it can be."""
+
+    module: str
+    simulates: bool = False  # only simulation can truncate p-values from below
+    kinds: tuple[str, ...] | None = None  # None for all
+    caveat: str | None = None
+
+
+METHODS = {
+    "auto": Method("diggof.null.auto", simulates=True),
+    "simulation": Method("diggof.null.simulation", simulates=True),
+    "independent": Method(
+        "diggof.null.independent",
+        caveat="`independent` ignores LD, so its p-values can be too small by many orders of magnitude.",
+    ),
+    "exact": Method("diggof.null.exact"),
+    "wam": Method(
+        "diggof.null.wam",
+        caveat="`wam` is an approximation that can be a hundred times off at genome-wide significance.",
+    ),
+    "loess": Method(
+        "diggof.null.loess",
+        caveat="`loess` is an approximation that can be a hundred times off at genome-wide significance.",
+    ),
+    "ecc": Method(
+        "diggof.null.ecc",
+        caveat="`ecc` is an approximation that can be a hundred times off at genome-wide significance.",
+    ),
+    "moments": Method(
+        "diggof.null.moments",
+        caveat="`moments` is an approximation that can be three times off at genome-wide significance.",
+    ),
+}
+METHOD_NAMES = tuple(METHODS)
+
+
+def supports(method: str, spec: TestSpec) -> bool:
+    """Whether the method can give this test's p-value. SKAT has its own, whatever the method."""
+    entry = METHODS[method]
+    if spec.kind == "skat":
+        return True
+    return (entry.simulates or spec.alpha0 == 0) and (entry.kinds is None or spec.kind in entry.kinds)
+
+
+def caveat(method: str) -> str | None:
+    """How far off an approximation can be; None for a method that gives the true null probability."""
+    return METHODS[method].caveat

@@ -1,0 +1,74 @@
+"""What the rules need to know of a config. It reads no table, as each job on a cluster parses it again."""
+
+from collections.abc import Callable
+from typing import Any
+
+from diggof.config import Config, function_files, input_files, require_files, tests_by_method
+from diggof.io.filesets import companions
+from diggof.names import trait_folders
+from diggof.pipeline.resources import default_batches, guess_size, requests
+
+GROUP_FILES = ("genes", "sets", "annotations", "frequencies", "mask_file")
+_GROUP_SETTINGS = (*GROUP_FILES, "build", "window_kb", "chromosomes", "masks")
+_QC_LISTS = ("keep_samples", "exclude_samples", "keep_variants", "exclude_variants")
+_KEEP_LD_BYTES = 1e9
+
+
+class Plan:
+    def __init__(self, config: Config) -> None:
+        require_files(config)
+        self.config = config
+        self.from_sumstats = bool(config["sumstats"])
+        self.sources: list[str] = config["genotypes"] or config["ld_panel"]
+        self.traits = trait_folders(config["traits"] or config["sumstats"])
+        self.tests = tests_by_method(config)
+        self.test_names = list(self.tests[config["methods"][0]])
+        tables = [table["file"] for table in config["sumstats"].values()]
+        self.size = guess_size(self.sources, config["samples"], tables)
+        self.n_batches: int = config["batches"] or default_batches(self.size)
+        self.keep_ld = (
+            self.size.file_bytes < _KEEP_LD_BYTES if config["keep_ld"] is None else config["keep_ld"]
+        )
+
+        self.files = list(input_files(config))
+        self.group_files = [config[key] for key in GROUP_FILES]
+        self.qc_files = [config["samples"], *(config["qc"][key] for key in _QC_LISTS)]
+        self.function_files = function_files(config["tests"])
+
+    def settings(self, *keys: str) -> dict[str, Any]:
+        return {key: self.config[key] for key in keys}
+
+    def resources(self, kind: str, *, scattered: bool = False) -> dict[str, Callable[..., int]]:
+        return requests(kind, self.size, self.n_batches if scattered else 1)
+
+    def fileset(self, part: int | str) -> list[str]:
+        """A genotype file and its companions."""
+        source = self.sources[int(part)]
+        return [source, *map(str, companions(source))]
+
+    def files_of_kind(self, wildcards: Any) -> list[str]:
+        """The input files that hold genotypes, or all the others."""
+        genotypes = [file for part in range(len(self.sources)) for file in self.fileset(part)]
+        return genotypes if wildcards.kind == "genotypes" else [f for f in self.files if f not in genotypes]
+
+    def trait_name(self, wildcards: Any) -> str:
+        return self.traits[wildcards.trait]
+
+    def trait_settings(self, wildcards: Any) -> dict[str, Any]:
+        return (self.config["traits"] or self.config["sumstats"])[self.trait_name(wildcards)]
+
+    @property
+    def group_settings(self) -> dict[str, Any]:
+        return self.settings(*_GROUP_SETTINGS)
+
+    @property
+    def qc_traits(self) -> dict[str, Any]:
+        """The traits that QC depends on, which is usually none once there are two."""
+        traits = self.config["traits"]
+        return traits if len(traits) == 1 or self.config["qc"]["differential_missing"] == "remove" else {}
+
+    @property
+    def rare(self) -> dict[str, Any]:
+        """Other fits multiply z by the inverse of LD, which would magnify a saddlepoint correction."""
+        rare = self.config["rare"]
+        return rare | {"saddlepoint": rare["saddlepoint"] and self.config["fit"] == "marginal"}

@@ -1,0 +1,79 @@
+"""run.json: what was run, on what, and what came of it."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from diggof.io.tsv import read_table
+from diggof.names import lead_test
+from diggof.version import FORMAT_VERSION
+
+_SHOWN_GENES = 10
+
+
+def checksums(paths: Iterable[str]) -> list[dict[str, Any]]:
+    """The size and SHA-256 of each file."""
+    entries = []
+    for path in paths:
+        with Path(path).open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        entries.append({"path": path, "bytes": Path(path).stat().st_size, "sha256": digest})
+    return entries
+
+
+def trait_entry(
+    folder: str, model: Mapping[str, Any], genes_path: str, tests: Sequence[str], config: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A trait's model, counts and top genes."""
+    genes, lead = read_table(genes_path, text=["gene", "chrom", "status"], low_memory=False), lead_test(tests)
+    n_tested = int((genes["status"] == "ok").sum())
+    threshold = config["alpha"] / max(n_tested, 1)
+    heights = pd.to_numeric(genes[f"mlog10p_{lead}"]).dropna()
+    top = [
+        {"gene": gene["gene"], "chrom": gene["chrom"], "n_tested": int(gene["n_tested"]), "mlog10p": height}
+        for number, height in heights.nlargest(_SHOWN_GENES).items()
+        for gene in [genes.loc[number]]
+    ]
+    return {
+        "folder": folder,
+        **model,
+        "n_genes": len(genes),
+        "n_tested": n_tested,
+        "threshold": threshold,
+        "n_significant": int((10**-heights < threshold).sum()),
+        "tests": list(tests),
+        "methods": config["methods"],
+        "top": top,
+    }
+
+
+def run_record(
+    config: Mapping[str, Any],
+    versions: Mapping[str, str],
+    inputs: list[dict[str, Any]],
+    notes: list[dict[str, str]],
+    traits: Mapping[str, Any],
+) -> dict[str, Any]:
+    texts = {
+        level: list(dict.fromkeys(note["text"] for note in notes if note["level"] == level))
+        for level in ("warning", "info")
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        "versions": versions,
+        "seed": config["seed"],
+        "warnings": texts["warning"],
+        "notes": texts["info"],
+        "traits": traits,
+        "inputs": inputs,
+        "config": config,
+    }
+
+
+def read_lists(paths: Iterable[str]) -> list[Any]:
+    """The items of several JSON files that each hold a list."""
+    return [item for path in paths for item in json.loads(Path(path).read_bytes())]

@@ -1,0 +1,87 @@
+"""The memory and time that each step asks a scheduler for, from the size of the input."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from diggof.io.filesets import companions
+
+_LINE_BYTES = 25  # a low guess at a line of a .bim, .fam or sample table
+_PACKED_ROW_BYTES = 20  # and at a compressed row of summary statistics
+
+
+@dataclass(frozen=True)
+class Size:
+    """High guesses from file sizes alone, as the workflow is planned before any file is read."""
+
+    people: float
+    variants: float
+    file_bytes: float
+
+    @property
+    def calls(self) -> float:
+        return self.people * self.variants
+
+
+@dataclass(frozen=True)
+class Cost:
+    """A fixed amount, and more per million variants, per 100,000 people and per billion calls."""
+
+    fixed: float
+    variants: float = 0
+    people: float = 0
+    calls: float = 0
+
+    def of(self, size: Size, jobs: int) -> float:
+        shared = self.variants * size.variants / 1e6 + self.calls * size.calls / 1e9
+        return self.fixed + self.people * size.people / 1e5 + shared / jobs
+
+
+# For each kind of step: megabytes, then minutes.
+_COSTS = {
+    "light": (Cost(600, variants=100, people=200), Cost(10, variants=1, calls=0.02)),
+    "import": (Cost(800, variants=400, people=400), Cost(10, variants=10, calls=5)),
+    "cohort": (Cost(1000, variants=500, people=2000), Cost(20, variants=5, people=60, calls=0.5)),
+    "tables": (Cost(1000, variants=700, people=200), Cost(10, variants=5)),
+    "scores": (Cost(800, variants=300, people=300), Cost(10, variants=10, calls=1)),
+    "matrices": (Cost(2500, variants=300, people=300), Cost(15, variants=20, calls=2)),
+    "pvalues": (Cost(3000, variants=300), Cost(60, variants=300)),
+}
+
+
+def guess_size(genotypes: Sequence[str], samples: str | None, sumstats: Sequence[str]) -> Size:
+    file_bytes = sum(map(_bytes, [*genotypes, *sumstats]))
+    listed = [files for path in genotypes if len(files := companions(path)) == 2]
+    people = max([_bytes(files[1]) for files in listed] or [_bytes(samples) if samples else 0]) / _LINE_BYTES
+    people = max(people, 500)
+    # A compressed call takes a tenth of a byte or more.
+    variants = (
+        sum(_bytes(files[0]) for files in listed) / _LINE_BYTES or sum(map(_bytes, genotypes)) * 10 / people
+    )
+    return Size(
+        people, max(variants, *(_bytes(path) / _PACKED_ROW_BYTES for path in sumstats), 0), file_bytes
+    )
+
+
+def default_batches(size: Size) -> int:
+    """2 for the bundled example, 6 for an array study of a thousand people, 50 for 10 GB of genotypes."""
+    return min(2 * math.ceil(math.sqrt(size.file_bytes / 1e6) / 4), 500) or 2
+
+
+def requests(kind: str, size: Size, jobs: int = 1) -> dict[str, Callable[..., int]]:
+    """A rule's resources, for one of `jobs` that share the work. Each retry asks for twice as much."""
+
+    def doubling(amount: float) -> Callable[..., int]:
+        def request(wildcards: Any, attempt: int) -> int:
+            return math.ceil(amount) * 2 ** (attempt - 1)
+
+        return request
+
+    memory, minutes = _COSTS[kind]
+    return {"mem_mb": doubling(memory.of(size, 1)), "runtime": doubling(minutes.of(size, jobs))}
+
+
+def _bytes(path: str | Path) -> int:
+    return Path(path).stat().st_size

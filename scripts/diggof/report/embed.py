@@ -1,0 +1,91 @@
+"""Pictures and gene tables in a form small enough to travel inside the page."""
+
+import base64
+import gzip
+import io
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+
+from diggof.report import style
+from diggof.report.genes import GeneResults
+
+_COMMON = {
+    "gene": "Gene",
+    "gene_id": "Gene ID",
+    "mask": "Mask",
+    "chrom": "Chromosome",
+    "start": "Start",
+    "end": "End",
+    "n_variants": "Variants",
+    "n_tested": "Markers tested",
+    "share_matched": "Share of variants in the panel",
+    "top_variant": "Top variant",
+    "diggof_member": "Winning digGOF member",
+    "status": "Status",
+    "note": "Note",
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A data URL, and the size of its image in pixels."""
+
+    url: str
+    width: int
+    height: int
+
+
+def pictures(png: str | Path, panels: int = 0) -> list[Picture]:
+    """A figure whole, or without its heading and cut into `panels`, which a narrow screen stacks."""
+    with Image.open(png) as file:
+        image = file.convert("RGB")
+        heading = round(style.TITLE_HEIGHT * file.info["dpi"][1])
+    if not panels:
+        return [_picture(image)]
+    width = image.width // panels
+    return [_picture(image.crop((i * width, heading, (i + 1) * width, image.height))) for i in range(panels)]
+
+
+def pack_genes(results: GeneResults, most: int) -> str:
+    """The `most` best genes, as the gzipped JSON in base64 that report.js reads. Numbers keep what is shown."""
+    table, lead = results.table, f"mlog10p_{results.lead}"
+    if len(table) > most:
+        table = table.loc[table[lead].fillna(-1).nlargest(most).index.sort_values()]
+    columns = {name: _cells(table[name], 3) for name in _COMMON if name in table}
+    tests = []
+    for test in sorted(results.tests, key=lambda test: test != results.lead):
+        for method, suffix in results.suffixes(test).items():
+            tests.append({"label": style.label(test), "method": style.label(method), "suffix": suffix})
+            columns[f"p_{suffix}"] = _cells(table[f"mlog10p_{suffix}"], 3)
+            if f"q_{suffix}" in table:
+                columns[f"q_{suffix}"] = _cells(-np.log10(table[f"q_{suffix}"].clip(lower=1e-301)), 3)
+                columns[f"rel_se_{suffix}"] = _cells(table[f"rel_se_{suffix}"], 2)
+    columns["significant"] = (table[lead] > results.threshold_height).astype(int).tolist()
+    labels = {name: label for name, label in _COMMON.items() if name in table}
+    data = {"columns": columns, "labels": labels, "tests": tests}
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    return base64.b64encode(gzip.compress(text.encode(), compresslevel=4, mtime=0)).decode()
+
+
+def _cells(values: pd.Series, decimals: int) -> list[Any]:
+    if values.dtype.kind == "f":
+        return values.round(decimals).astype(object).where(np.isfinite(values), None).tolist()
+    return values.tolist()
+
+
+def _picture(image: Image.Image) -> Picture:
+    """Through a palette, which takes a third of the room."""
+    palette = image.quantize(255, Image.Quantize.FASTOCTREE)
+    # The octree averages near-white with white, which would tint the background.
+    levels = np.reshape(palette.getpalette() or [], (-1, 3))
+    levels[levels.min(axis=1) >= 250] = 255
+    palette.putpalette(levels.ravel().tolist())
+    buffer = io.BytesIO()
+    palette.save(buffer, "png")
+    return Picture("data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode(), *image.size)

@@ -1,0 +1,172 @@
+"""report.html, and the figures that are drawn for it."""
+
+import base64
+import hashlib
+import json
+import math
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from matplotlib.figure import Figure
+
+from diggof.names import safe_name
+from diggof.report import style, wording
+from diggof.report.embed import Picture, pack_genes, pictures
+from diggof.report.funnel import Funnel
+from diggof.report.gene_figure import PANELS, gene_figure
+from diggof.report.methods import methods_text, model_name, sample_text
+from diggof.report.pc_figure import pc_figure, pc_pairs
+from diggof.report.qq import inflation
+from diggof.report.references import cited_in
+from diggof.report.run import Run, RunFiles, Trait, read_run
+from diggof.report.top_genes import members_text, signal_pattern
+
+_TEMPLATES = Path(__file__).with_name("templates")
+_ROWS_IN_ALL = 110_000  # of the gene tables, which then take about 5 MB
+_HITS_NAMED = 24
+
+
+def write_report(files: RunFiles, html: Path, figures: Path) -> None:
+    """Write the page, and into the new folder `figures` its plots of genes and components."""
+    run = read_run(files)
+    figures.mkdir(parents=True, exist_ok=True)
+    css, script = ((_TEMPLATES / name).read_text(encoding="utf-8") for name in ("report.css", "report.js"))
+    traits = [_trait_view(run, files, place, figures) for place in range(len(run.traits))]
+    methods = methods_text(run)
+    page = _template().render(
+        run=run,
+        traits=traits,
+        warnings=[*run.record["warnings"], *filter(None, map(inflation_warning, run.traits))],
+        pc_pictures=_pc_pictures(run, figures),
+        methods=methods,
+        references=cited_in(" ".join(methods)),
+        inputs=[{**item, "name": Path(item["path"]).name} for item in run.record["inputs"]],
+        settings=json.dumps(_without_folders(run.config), indent=1, ensure_ascii=False),
+        css=css,
+        script=script,
+        policy=(
+            f"default-src 'none'; img-src data:; style-src {_digest(css)}; script-src {_digest(script)}; "
+            "base-uri 'none'; form-action 'none'"
+        ),
+    )
+    html.write_text(page, encoding="utf-8", newline="\n")
+
+
+def inflation_warning(trait: Trait) -> str | None:
+    """A warning if the lead test's inflation factor is further above 1 than chance explains."""
+    values = trait.results.ranked[f"mlog10p_{trait.results.lead}"].to_numpy(float)
+    factor = inflation(values)
+    # Among n independent null genes log λ has a standard error of 2.33/√n. LD between genes adds to that.
+    if factor is None or factor < max(1.1, math.exp(4 * 2.33 / math.sqrt(len(values)))):
+        return None
+    return (
+        f"The p-values for {trait.results.trait} are inflated (λ = {factor:.2f}). Ancestry, relatives or batches "
+        "can cause this, and so can a polygenic trait or genes chosen as candidates."
+    )
+
+
+def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[str, Any]:
+    trait = run.traits[place]
+    results = trait.results
+    most_rows = _ROWS_IN_ALL // len(run.traits)
+    cards = []
+    for rank, (gene, markers) in enumerate(zip(trait.top, trait.markers, strict=True), 1):
+        stem = f"{trait.facts['folder']}.{rank:02}.{safe_name(gene.detail.gene)}"
+        pattern, reading = signal_pattern(gene)
+        cards.append(
+            {
+                "row": gene.row,
+                "significant": gene.row[f"mlog10p_{results.lead}"] > results.threshold_height,
+                "pattern": pattern,
+                "reading": reading,
+                "members": members_text(trait.members_by_gene[gene.detail.gene]),
+                "markers": markers,
+                "pictures": _save(gene_figure(gene, results), figures, stem, PANELS),
+            }
+        )
+    return {
+        "id": f"trait-{place + 1}",
+        "name": results.trait,
+        "facts": trait.facts,
+        "results": results,
+        "lead": style.label(results.lead),
+        "sample": sample_text(trait),
+        "hits": results.hits.head(_HITS_NAMED).to_dict("records"),
+        "best": results.ranked.head(1).to_dict("records"),
+        "by_test": _by_test(trait),
+        "manhattan": pictures(files.manhattan[place])[0],
+        "qq": pictures(files.qq[place])[0],
+        "cards": cards,
+        "data": pack_genes(results, most_rows),
+        "n_rows": min(len(results.table), most_rows),
+        "genes": Funnel.of(Counter(results.table["status"])),
+        "members": _member_funnel(trait.members),
+        "people": Funnel.of({**trait.facts["dropped"], "ok": trait.facts["n_people"]}),
+        "matching": trait.matching,
+        "model_name": None if trait.model is None else model_name(trait),
+        "model": [] if trait.model is None else trait.model.to_dict("records"),
+    }
+
+
+def _by_test(trait: Trait) -> list[dict[str, Any]]:
+    """For each test and method, the lead test first: the genes with a p-value, the significant ones, and λ."""
+    results = trait.results
+    return [
+        {
+            "test": style.label(test),
+            "method": style.label(method),
+            "n": len(values),
+            "hits": int((values > results.threshold_height).sum()),
+            "inflation": inflation(values),
+        }
+        for test in sorted(results.tests, key=lambda test: test != results.lead)
+        for method, values in results.by_method(test).items()
+    ]
+
+
+def _member_funnel(statuses: Counter[str]) -> Funnel:
+    left_out = {why: n for why, n in statuses.items() if why not in ("tested", "collapsed")}
+    collapsed = {"collapsed": statuses["collapsed"]} if statuses["collapsed"] else {}
+    return Funnel.of({**left_out, "ok": statuses["tested"] + statuses["collapsed"]}, collapsed)
+
+
+def _pc_pictures(run: Run, figures: Path) -> list[Picture]:
+    panels = len(pc_pairs(run.pcs))
+    if not panels:
+        return []
+    return _save(pc_figure(run.pcs, run.flagged_people, run.config["simulated"]), figures, "pcs", panels)
+
+
+def _save(figure: Figure, folder: Path, stem: str, panels: int) -> list[Picture]:
+    style.save_figure(figure, folder / f"{stem}.png", folder / f"{stem}.pdf")
+    return pictures(folder / f"{stem}.png", panels)
+
+
+def _without_folders(value: Any) -> Any:
+    """The config with paths cut to file names, since the page is made to be sent on."""
+    if isinstance(value, dict):
+        return {key: _without_folders(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_without_folders(item) for item in value]
+    return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        p=wording.p_text, share=wording.share_text, counted=wording.counted, number=wording.number_text
+    )
+    environment.filters["label"] = style.label
+    return environment.get_template("report.html")

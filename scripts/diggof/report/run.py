@@ -1,0 +1,112 @@
+"""A finished run, read back from its files."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from diggof.io.details import load_details
+from diggof.io.tsv import read_table
+from diggof.report.funnel import Funnel, read_funnel, split_flags
+from diggof.report.genes import GeneResults, read_genes
+from diggof.report.top_genes import TopGene, best_markers, count_members, describe_genes
+
+# Top genes are shared out among the traits, which bounds the page's size and the time to draw it.
+_TOP_GENES_IN_ALL, _FEWEST_TOP_GENES = 30, 1
+
+
+@dataclass(frozen=True)
+class RunFiles:
+    """Where the run's results are. The lists follow the traits of run.json, or are empty if they do not apply."""
+
+    run: str | Path
+    samples: str | Path
+    variants: str | Path
+    pcs: str | Path | None
+    genes: Sequence[str | Path]
+    models: Sequence[str | Path]
+    details: Sequence[str | Path]
+    qq: Sequence[str | Path]
+    manhattan: Sequence[str | Path]
+    scored: Sequence[str | Path]
+    members: Sequence[str | Path]
+    matching: Sequence[str | Path]
+
+
+@dataclass(frozen=True)
+class Trait:
+    """One trait. `facts` is its entry in run.json, and `markers` follows `top`."""
+
+    facts: dict[str, Any]
+    results: GeneResults
+    top: list[TopGene]
+    markers: list[list[dict[str, Any]]]
+    members: Counter[str]
+    members_by_gene: dict[str, Counter[str]]
+    model: pd.DataFrame | None
+    matching: Funnel | None
+
+
+@dataclass(frozen=True)
+class Run:
+    """`record` is run.json. `pcs` has IID and the components, of which there may be none."""
+
+    record: dict[str, Any]
+    traits: list[Trait]
+    people: Funnel
+    variants: Funnel
+    pcs: pd.DataFrame
+    flagged_people: list[str]
+
+    @property
+    def config(self) -> dict[str, Any]:
+        return self.record["config"]
+
+    @property
+    def from_sumstats(self) -> bool:
+        return bool(self.config["sumstats"])
+
+    @property
+    def n_pcs(self) -> int:
+        return sum(name.startswith("PC") for name in self.pcs.columns)
+
+    @property
+    def unit(self) -> str:
+        """What a row of the results is."""
+        return "set" if self.config["sets"] else "gene"
+
+
+def read_run(files: RunFiles) -> Run:
+    """Read everything that the report shows."""
+    record = json.loads(Path(files.run).read_text(encoding="utf-8"))
+    traits = [_read_trait(files, record, place) for place in range(len(record["traits"]))]
+    pcs = read_table(files.pcs, text=("FID", "IID")) if files.pcs else pd.DataFrame({"IID": []})
+    people = read_table(files.samples, text=("FID", "IID", "status", "flags"))
+    flagged = [iid for iid, cell in zip(people["IID"], people.get("flags", ()), strict=False) if split_flags(cell)]
+    return Run(record, traits, read_funnel(files.samples), read_funnel(files.variants), pcs, flagged)
+
+
+def _read_trait(files: RunFiles, record: dict[str, Any], place: int) -> Trait:
+    config = record["config"]
+    name, facts = list(record["traits"].items())[place]
+    results = read_genes(
+        files.genes[place], name, facts["tests"], facts["methods"], config["alpha"], config["simulated"]
+    )
+    most = max(_TOP_GENES_IN_ALL // len(record["traits"]), _FEWEST_TOP_GENES)
+    details = load_details(files.details[place])[:most]
+    top = describe_genes(details, results, config)
+    members, by_gene = count_members(files.members[place], [detail.gene for detail in details])
+    return Trait(
+        facts,
+        results,
+        top,
+        best_markers(top, files.scored[place]),
+        members,
+        by_gene,
+        model=read_table(files.models[place], text=("term",)) if files.models else None,
+        matching=read_funnel(files.matching[place]) if files.matching else None,
+    )

@@ -1,0 +1,35 @@
+"""Fit a trait's null model."""
+
+import json
+from typing import TYPE_CHECKING
+
+from diggof.io import frames
+from diggof.io.samples import read_samples
+from diggof.io.store import Genotypes
+from diggof.io.tsv import write_table
+from diggof.model.null_model import save_model
+from diggof.model.people import conditioned_dosages, join_covariates
+from diggof.model.trait import fit_trait
+from diggof.step import step
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with step(snakemake) as out:
+    files, params = snakemake.input, snakemake.params
+    people = frames.load_frame(files.qc, "people")
+    table = read_samples(
+        params.samples, people, id_column=params.id_column, columns=[params.trait, *params.covariates]
+    )
+    trait = table.trait(params.trait, params.spec)
+    covariates = join_covariates(
+        table.covariates(params.covariates, params.categorical),
+        frames.load_array(files.pcs, "pcs"),
+        conditioned_dosages(params.condition_on, Genotypes(files.indexes), people, trait),
+    )
+    x_linked = frames.load_frame(files.qc, "variants", ["haploid"])["haploid"].any()
+    fitted = fit_trait(params.trait, trait, params.spec["transform"], covariates, people, x_linked=x_linked)
+    save_model(out["model"], fitted.model)
+    write_table(fitted.estimates, out["estimates"])
+    write_table(fitted.people, out["samples"])
+    out["summary"].write_text(json.dumps(fitted.summary))

@@ -1,0 +1,13 @@
+"""Compute the checksums of input files."""
+
+import json
+from typing import TYPE_CHECKING
+
+from diggof.pipeline.record import checksums
+from diggof.step import step
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with step(snakemake) as out:
+    out["checksums"].write_text(json.dumps(checksums(snakemake.params.paths)))

@@ -1,0 +1,24 @@
+"""Write run.json."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from diggof.pipeline.record import read_lists, run_record, trait_entry
+from diggof.step import step
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with step(snakemake) as out:
+    files, params = snakemake.input, snakemake.params
+    traits = {
+        name: trait_entry(folder, json.loads(Path(model).read_bytes()), genes, params.tests, params.config)
+        for (folder, name), model, genes in zip(
+            params.traits.items(), files.summaries, files.genes, strict=True
+        )
+    }
+    warnings = [note for note in read_lists([files.checked]) if note["level"] == "warning"]
+    notes = warnings + read_lists(files.notes)
+    record = run_record(params.config, params.versions, read_lists(files.checksums), notes, traits)
+    out["run"].write_text(json.dumps(record, indent=1) + "\n")

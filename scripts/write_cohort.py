@@ -1,0 +1,14 @@
+"""Join the simulated chromosomes into a stand-in cohort's genotype file, sample table and gene table."""
+
+from typing import TYPE_CHECKING
+
+from diggof.paper.cohort_files import write_cohort
+from diggof.paper.cohorts import stand_in
+from diggof.step import step
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with step(snakemake) as out:
+    design = stand_in(snakemake.params.study, quick=snakemake.params.quick)
+    write_cohort(design, snakemake.params.seed, snakemake.input.chromosomes, out)

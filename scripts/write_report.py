@@ -1,0 +1,15 @@
+"""Write report.html, and the figures of top genes and principal components."""
+
+from dataclasses import fields
+from typing import TYPE_CHECKING
+
+from diggof.report.page import write_report
+from diggof.report.run import RunFiles
+from diggof.step import step
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with step(snakemake) as out:
+    files = RunFiles(**{field.name: snakemake.input.get(field.name, []) for field in fields(RunFiles)})
+    write_report(files, out["html"], out["figures"])
