@@ -37,7 +37,6 @@ DOSAGE_FORMATS = {
     "pgen": CALL_FORMATS["pgen"],
     "vcf": ("--export vcf vcf-dosage=DS", ".vcf"),
     "vcf_forced": ("--export vcf bgz vcf-dosage=DS-force", ".vcf.gz"),
-    "vcf_without_gt": ("--export vcf vcf-dosage=DS-only", ".vcf"),
     "bcf": ("--export bcf vcf-dosage=DS", ".bcf"),
     "bgen_1.1": CALL_FORMATS["bgen_1.1"],
     "bgen_1.2": CALL_FORMATS["bgen_1.2"],

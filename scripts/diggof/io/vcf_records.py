@@ -90,7 +90,7 @@ def _htslib(path: Path, fault: Callable[[], InputError]) -> Iterator[Any]:
 
     cyvcf2.set_htslib_log_level(0)
     try:
-        reader = cyvcf2.VCF(str(path.absolute()), lazy=True)
+        reader = cyvcf2.VCF(str(path.absolute()))  # not lazy: FORMAT would then crash Python
     except Exception:
         raise fault() from None
     with closing(reader):
