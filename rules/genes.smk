@@ -11,7 +11,7 @@ rule group_variants:
         groups=f"work/{GROUPING}.npz",
         notes=f"work/{GROUPING}.json",
     log:
-        f"logs/{GROUPING}.log",
+        "logs/group_variants/{trait}.log" if PLAN.from_sumstats else "logs/group_variants.log",
     conda:
         "../envs/group_variants.yaml"
     threads: 1

@@ -8,6 +8,4 @@ from snakemake.utils import min_version
 min_version("9.27")
 sys.path.append(str(Path(workflow.current_basedir).parent / "scripts"))
 
-from diggof.pipeline.tracking import library_digest, tracked
-
-LIBRARY = library_digest()
+from diggof.pipeline.tracking import tracked

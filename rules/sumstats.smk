@@ -5,8 +5,6 @@ rule match_sumstats:
     """Read a GWAS, guard against its faults, and align it with the panel."""
     input:
         checked=CHECKED,
-        indexes=INDEXES,
-        calls=CALLS,
         qc="work/qc.npz",
         sumstats=lambda wildcards: PLAN.trait_settings(wildcards)["file"],
     output:
@@ -21,7 +19,7 @@ rule match_sumstats:
     resources:
         **PLAN.resources("tables"),
     params:
-        **tracked(lambda wildcards: [PLAN.trait_settings(wildcards)["file"]], trait=PLAN.trait_name, columns=lambda wildcards: PLAN.trait_settings(wildcards)["columns"], **PLAN.settings("matching", "build", "chromosomes", "fit", "sided")),
+        **tracked(PLAN.study_files, trait=PLAN.trait_name, columns=lambda wildcards: PLAN.trait_settings(wildcards)["columns"], **PLAN.settings("matching", "build", "chromosomes", "fit", "sided")),
     script:
         "../scripts/match_sumstats.py"
 

@@ -11,6 +11,7 @@ from diggof.errors import InputError
 from diggof.gof.spec import parse_test
 from diggof.io.chromosomes import AUTOSOMES, normalise
 from diggof.io.filesets import companions
+from diggof.io.gwas_metadata import metadata_file
 from diggof.names import trait_folders
 from diggof.null.methods import METHOD_NAMES, supports
 from diggof.schema import absolute, as_number, conform, paths_in, schema
@@ -70,6 +71,8 @@ def input_files(config: Config) -> dict[str, str]:
         files[path] = setting
         if setting in ("genotypes", "ld_panel"):
             files.update(dict.fromkeys(map(str, companions(path)), setting))
+        elif setting.startswith("sumstats.") and (metadata := metadata_file(path)):
+            files[str(metadata)] = setting
     return files | dict.fromkeys(function_files(config["tests"]), "tests")
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from diggof.config import Config, function_files, input_files, require_files, tests_by_method
 from diggof.io.filesets import companions
+from diggof.io.gwas_metadata import metadata_file
 from diggof.names import trait_folders
 from diggof.pipeline.resources import default_batches, guess_size, requests
 
@@ -56,6 +57,10 @@ class Plan:
 
     def trait_settings(self, wildcards: Any) -> dict[str, Any]:
         return (self.config["traits"] or self.config["sumstats"])[self.trait_name(wildcards)]
+
+    def study_files(self, wildcards: Any) -> list[Any]:
+        table = self.trait_settings(wildcards)["file"]
+        return [table, metadata_file(table)]
 
     @property
     def group_settings(self) -> dict[str, Any]:

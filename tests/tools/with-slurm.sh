@@ -1,0 +1,67 @@
+#!/usr/bin/env bash
+# Usage, as root: with-slurm.sh COMMAND...
+# Runs COMMAND beside a one-node Slurm that lives in private network and mount namespaces, so that it
+# can neither reach nor disturb a real cluster. Needs Debian's slurmctld, slurmd, slurm-client, munge, iproute2.
+set -euo pipefail
+
+if [[ ${DIGGOF_TEST_SLURM:-} != 1 ]]; then
+    exec env DIGGOF_TEST_SLURM=1 unshare --net --mount bash "$0" "$@"
+fi
+
+home=$(mktemp -d)
+daemons=()
+
+finish() {
+    timeout 5 scancel --me || true
+    for ((i = ${#daemons[@]} - 1; i >= 0; i--)); do
+        kill "${daemons[i]}" && wait "${daemons[i]}" || true
+    done
+    umount /etc/slurm && rm -rf "$home"
+}
+
+start() {
+    "$@" >"$home/$1.log" 2>&1 &
+    daemons+=($!)
+}
+
+await() {
+    for _ in $(seq 100); do
+        if "$@"; then return; fi
+        sleep 0.2
+    done
+    tail "$home"/*.log >&2
+    return 1
+}
+
+node_is_idle() { [[ $(timeout 1 sinfo --noheader --format %t 2>/dev/null) == idle ]]; }
+
+# Name lookups offer IPv4 only if some address other than 127.0.0.1 exists.
+ip link set lo up
+ip address add 127.0.0.2/8 dev lo
+
+# The executor plugin clears SLURM_CONF for its job steps, so the config must be in the usual place.
+chmod 755 "$home"
+mount --bind "$home" /etc/slurm
+trap finish EXIT
+
+node=$(hostname --short)
+settings=(
+    ClusterName=diggof "SlurmctldHost=$node(127.0.0.1)" SlurmUser=root "AuthInfo=socket=$home/munge.socket"
+    CommunicationParameters=NoCtldInAddrAny,NoInAddrAny ProctrackType=proctrack/linuxproc TaskPlugin=task/none
+    SelectType=select/cons_tres SelectTypeParameters=CR_Core_Memory
+    SchedulerParameters=batch_sched_delay=0,sched_interval=1
+    "StateSaveLocation=$home" "SlurmdSpoolDir=$home" "SlurmctldPidFile=$home/ctld.pid" "SlurmdPidFile=$home/d.pid"
+    "NodeName=$node NodeAddr=127.0.0.1 CPUs=$(getconf _NPROCESSORS_ONLN) RealMemory=8000"
+    "PartitionName=test Nodes=$node Default=YES State=UP"
+)
+printf '%s\n' "${settings[@]}" >"$home/slurm.conf"
+
+mungekey --create --keyfile "$home/munge.key"
+start munged --foreground --key-file "$home/munge.key" --socket "$home/munge.socket" \
+    --pid-file "$home/munge.pid" --seed-file "$home/munge.seed"
+await test -S "$home/munge.socket"
+start slurmctld -D
+start slurmd -D
+await node_is_idle
+
+"$@"
