@@ -1,16 +1,20 @@
 """From lines to cells: separators, quotes, and files that have no header."""
 
 import csv
+import logging
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 from diggof.errors import InputError
+from diggof.io.cells import show
 from diggof.io.decoding import open_text, read_blocks
+
+log = logging.getLogger(__name__)
 
 SPACES = " "
 FIRST_LINES = 200
@@ -98,8 +102,11 @@ def detect_separator(lines: Sequence[str]) -> str:
     return ends.most_common(1)[0][0] if ends else SPACES
 
 
-def read_rows(path: Path, separator: str | None = None) -> Iterator[Row]:
-    """The rows of a file with no header, without `#` comments, blank lines and empty cells at their ends."""
+def read_rows(path: Path, separator: str | None = None, *, mixed: bool = False) -> Iterator[Row]:
+    """The rows of a file with no header, without `#` comments, blank lines and empty cells at their ends.
+
+    `mixed` allows lines with spaces among lines with tabs, as in a file joined from several.
+    """
     separator = separator or detect_separator([line for _, line in first_lines(path)])
     with open_text(path) as lines:
         for row in split_rows(path, lines, separator):
@@ -107,4 +114,16 @@ def read_rows(path: Path, separator: str | None = None) -> Iterator[Row]:
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not cells[0].startswith("#"):
-                yield row
+                spaced = mixed and separator == "\t" and len(cells) == 1
+                yield Row(row.line, cells[0].split()) if spaced else row
+
+
+def without_titles(path: Path, rows: list[Row], is_data: Callable[[list[str]], bool]) -> list[Row]:
+    """`rows` from the first that holds data. Those above it are titles or a header, and are reported."""
+    first = next((place for place, row in enumerate(rows) if is_data(row.cells)), 0)
+    if first:
+        log.warning(
+            f"{path.name} is read from line {rows[first].line}. What is above it was taken for a title: "
+            f"{show((' '.join(row.cells) for row in rows[:first]), 2)}."
+        )
+    return rows[first:]

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from diggof.arrays import Ints
-from diggof.io.chromosomes import UNPLACED, normalise, sort_key
+from diggof.io.chromosomes import STANDARD, UNPLACED, normalise, sort_key
 
 _ALLELE = r"([A-Za-z]+|\*|-|<[^>]+>|\d)"
 _KEY = re.compile(rf"([^:\s]+?)[:_-](\d{{1,10}})(?:[:_-]{_ALLELE}[:_/-]{_ALLELE})?")
-POSITION_BITS = 34
+_POSITION_BITS = 34
 
 
 class Matches(NamedTuple):
@@ -30,10 +30,10 @@ def expand_ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) + np.repeat(first - (np.cumsum(sizes) - sizes), sizes)
 
 
-def is_key(name: str) -> bool:
-    """Whether a name spells out a position and two alleles."""
+def key_chromosome(name: str) -> str | None:
+    """The chromosome of a name such as 1:500:A:C. None for other names."""
     match = _KEY.fullmatch(name)
-    return match is not None and match[3] is not None
+    return normalise(match[1]) if match and (match[3] or normalise(match[1]) in STANDARD) else None
 
 
 class VariantIndex:
@@ -46,12 +46,18 @@ class VariantIndex:
         self.chromosomes = sorted(set(spelt), key=sort_key)
         self._numbers = {name: number for number, name in enumerate(self.chromosomes)}
         numbers = np.array([self._numbers[name] for name in spelt], dtype=np.int64)
-        self.places = (numbers[codes] << POSITION_BITS) + np.maximum(variants["pos"].to_numpy(np.int64), 0)
+        self.chromosome_numbers = numbers[codes]
+        self.places = (numbers[codes] << _POSITION_BITS) + np.maximum(variants["pos"].to_numpy(np.int64), 0)
 
     def place(self, chroms: Sequence[str], pos: Ints) -> Ints:
         """One integer for a chromosome and a position, in genome order; negative if no variant can be there."""
         numbers = {name: self._numbers.get(normalise(name), -1) for name in set(chroms)}
-        return (np.array([numbers[name] for name in chroms], dtype=np.int64) << POSITION_BITS) + pos
+        return (np.array([numbers[name] for name in chroms], dtype=np.int64) << _POSITION_BITS) + pos
+
+    @staticmethod
+    def unplace(places: Ints) -> tuple[Ints, Ints]:
+        """Back to numbers in `chromosomes`, and positions."""
+        return np.divmod(places, 1 << _POSITION_BITS)
 
     @cached_property
     def order(self) -> Ints:
