@@ -12,10 +12,10 @@ from diggof.paper.layout import lay_out_genes, lay_out_people
 
 
 def write_cohort(design: StandIn, seed: int, chromosomes: Sequence[str], out: Mapping[str, Path]) -> None:
-    """Join the simulated `chromosomes`. `out` has genotypes, samples, genes and, for PLINK, bim and fam."""
+    """Join the simulated `chromosomes`. `out` has a path for each of `design.files`."""
     people, genes = lay_out_people(design, seed), lay_out_genes(design, seed)
     blocks = ((load_frame(path, "variants"), load_array(path, "calls")) for path in chromosomes)
-    if design.genotypes.endswith(".bed"):
+    if design.suffix == ".bed":
         write_fam(out["fam"], people.assign(sex=people["gender"].map({"male": 1, "female": 2})))
         write_bed(out["genotypes"], out["bim"], blocks)
     else:

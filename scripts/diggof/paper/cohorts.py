@@ -27,8 +27,7 @@ class StandIn:
     """A cohort to simulate. Its `name` is also the trait's, and that of its file in config/."""
 
     name: str
-    title: str
-    genotypes: str  # file name; the suffix gives the format
+    suffix: str  # of the genotype file
     populations: tuple[Population, ...]
     ancestry: Ancestry
     n_variants: int
@@ -42,13 +41,23 @@ class StandIn:
     def chromosomes(self) -> list[str]:
         return [str(number) for number in range(1, self.n_chromosomes + 1)]
 
+    @property
+    def files(self) -> dict[str, str]:
+        """The names of its files: genotypes, samples, genes and, for PLINK, bim and fam."""
+        endings = {"genotypes": self.suffix, "samples": "_samples.tsv", "genes": "_genes.bed"}
+        if self.suffix == ".bed":
+            endings |= {"bim": ".bim", "fam": ".fam"}
+        return {key: f"simulated_{self.name}{ending}" for key, ending in endings.items()}
 
-# Planted gene -> number of causal variants.
+
+SAFEGUARDS = "safeguards"  # the folder, inside the results, of the run that is compared with the paper's
+
+# Planted gene -> its number of variants, and how many of them are causal.
 PLANTED = {
-    "SIM_PLANTED_SPARSE_1": 1,
-    "SIM_PLANTED_SPARSE_2": 2,
-    "SIM_PLANTED_DENSE_1": 5,
-    "SIM_PLANTED_DENSE_2": 8,
+    "SIM_PLANTED_SPARSE_1": (12, 1),
+    "SIM_PLANTED_SPARSE_2": (30, 2),
+    "SIM_PLANTED_DENSE_1": (16, 5),
+    "SIM_PLANTED_DENSE_2": (24, 8),
 }
 
 # The counts of cases, controls, variants, genes and countries are the paper's; the rest is our choice.
@@ -56,14 +65,14 @@ PLANTED = {
 STAND_INS = {
     "crohn": StandIn(
         name="crohn",
-        title="Crohn's disease",
-        genotypes="simulated_crohn.bed",
+        suffix=".bed",
         populations=(
             Population("SIM_A", 260, 220),
             Population("SIM_B", 190, 200),
             Population("SIM_C", 122, 153),
         ),
-        ancestry=Ancestry(split=80, growth=0, recombination=1, min_maf=0.05),  # Fst 0.004
+        # Fst is 0.004, and LD decays about as among the array SNPs of the bundled example.
+        ancestry=Ancestry(split=80, growth=0, recombination=1.8, min_maf=0.05),
         n_variants=308_330,
         n_genes=15_857,
         size_skew=1.1,
@@ -72,8 +81,7 @@ STAND_INS = {
     ),
     "als": StandIn(
         name="als",
-        title="ALS",
-        genotypes="simulated_als.vcf.gz",
+        suffix=".vcf.gz",
         populations=(
             Population("SIM_A", 150, 42),
             Population("SIM_B", 105, 28),

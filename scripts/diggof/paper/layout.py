@@ -9,7 +9,6 @@ from diggof.paper.cohorts import PLANTED, StandIn
 from diggof.paper.seeds import stream
 
 _GENE_GAP = 50_000  # more than twice the window of config/crohn.yaml, so that genes share no variant
-_PLANTED_SIZE = 20
 
 
 def lay_out_people(design: StandIn, seed: int) -> pd.DataFrame:
@@ -34,8 +33,8 @@ def lay_out_genes(design: StandIn, seed: int) -> pd.DataFrame:
     names = np.array([f"SIM_GENE_{number:05}" for number in range(1, design.n_genes + 1)], dtype=object)
     names[planted] = list(PLANTED)
 
-    sizes = np.ones(design.n_genes, dtype=int)
-    sizes[planted] = _PLANTED_SIZE
+    sizes, n_causal = np.ones(design.n_genes, dtype=int), np.zeros(design.n_genes, dtype=int)
+    sizes[planted], n_causal[planted] = np.transpose(list(PLANTED.values()))
     weights = rng.lognormal(0, design.size_skew, design.n_genes)
     weights[planted] = 0
     sizes += _apportion(design.n_variants - sizes.sum(), weights)
@@ -43,7 +42,7 @@ def lay_out_genes(design: StandIn, seed: int) -> pd.DataFrame:
     room = {chrom: min(lengths[chrom] for lengths in LENGTHS.values()) for chrom in design.chromosomes}
     counts = _apportion(design.n_genes, np.array(list(room.values()), dtype=float))
     genes = pd.DataFrame({"gene": names, "chrom": np.repeat(design.chromosomes, counts), "n_variants": sizes})
-    genes["n_causal"] = [PLANTED.get(name, 0) for name in names]
+    genes["n_causal"] = n_causal
     parts = genes.groupby("chrom", sort=False)
     return pd.concat(_place(part, room[str(chrom)], design.spacing) for chrom, part in parts)
 
