@@ -13,6 +13,7 @@ from diggof.gof.statistic import Member
 
 DIVERGENCES = (UnboundedDivergence, BoundedDivergence)
 MAX_STEPS = 100
+# Kernels that only other kernels call compile faster without wrappers, and are cached with their caller.
 INNER: dict[str, Any] = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 

@@ -41,11 +41,14 @@ class BoundaryMethod(ABC):
         earlier = np.triu(np.ones_like(below), 1)
         return np.flatnonzero(~(below & (earlier | ~below.T)).any(axis=0))
 
-    def envelope(self, members: tuple[Member, ...], log_smallest: float) -> Floats:
-        """Log u* (n,): crossing it is having a member p-value of exp(log_smallest) or less."""
+    def log_union(self, members: tuple[Member, ...], log_smallest: float) -> float:
+        """Log probability that some member's p-value is exp(log_smallest) or less."""
+        if len(members) == 1 or not -np.inf < log_smallest < 0:
+            return log_smallest
         shaping = _shaping(members)
         levels = solve_levels(self.log_tails, shaping, log_smallest, self.tolerance)
-        return log_boundaries(shaping, levels).max(axis=0)
+        log_p = self.log_crossing(log_boundaries(shaping, levels).max(axis=0)[None])[0]
+        return float(np.clip(log_p, log_smallest, log_smallest + np.log(len(members))))
 
     def tail(self, query: Query) -> Tail:
         members, winner, note = query.members, 0, None
@@ -56,11 +59,7 @@ class BoundaryMethod(ABC):
             log_smallest = query.log_smallest
         else:
             raise ValueError("A query needs levels or a smallest p-value.")
-        log_p = log_smallest
-        if len(members) > 1 and -np.inf < log_smallest < 0:
-            log_p = float(self.log_crossing(self.envelope(members, log_smallest)[None])[0])
-            log_p = min(max(log_p, log_smallest), log_smallest + np.log(len(members)))
-        return Tail(float(log_p), log_smallest, winner, note=note)
+        return Tail(self.log_union(members, log_smallest), log_smallest, winner, note=note)
 
     def smallest(self, members: Sequence[Member], levels: Floats) -> tuple[int, Tail]:
         """The position and the p-value of the member whose p-value is smallest."""

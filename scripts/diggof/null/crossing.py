@@ -10,20 +10,18 @@ near machine precision, and the sum, being at least the largest P(visit k), a re
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numba import njit
 from scipy import special
 
 from diggof.arrays import Floats
+from diggof.gof.exceedances import LOG_SQRT_2PI
+from diggof.gof.inverse import INNER
 
-LOG_SQRT_2PI = 0.5 * math.log(2 * math.pi)
 SQRT_HALF = math.sqrt(0.5)
 EXPONENT_BITS = 10
 LANES = 8
-# Kernels that only other kernels call compile faster without wrappers, and are cached with their caller.
-INNER: dict[str, Any] = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @dataclass(frozen=True)

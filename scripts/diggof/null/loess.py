@@ -13,6 +13,7 @@ from diggof.arrays import Floats
 from diggof.gof.inverse import DIVERGENCES, log_boundaries
 from diggof.gof.statistic import Member
 from diggof.null.boundary import BoundaryMethod
+from diggof.null.exact import EqualCorrelation
 from diggof.null.mixture import Mixture, usable_correlations
 from diggof.null.problem import Null, Query, Tail
 
@@ -21,7 +22,10 @@ SPAN = 0.75
 # Above this p-value the fit is smooth enough to keep the order of nested boundaries.
 ORDERLY_ABOVE = np.log(0.01)
 
-OUT_OF_RANGE = "The LOESS fit left (0, 1], so the plain mean over the sampled correlations was used."
+OUT_OF_RANGE = (
+    "The LOESS fit left (0, 1], or its window left the statistic's range, so the plain mean over the "
+    "sampled correlations was used."
+)
 NO_SCALE = "LOESS smooths only φ-divergence statistics, so the plain mean over correlations was used."
 
 
@@ -53,11 +57,7 @@ class Loess(Mixture):
         self._shift_weights = np.array(counts) / rho.shape[1]
 
     def member_tails(self, members: Sequence[Member], levels: Floats) -> list[Tail]:
-        smooth = [
-            index
-            for index, member in enumerate(members)
-            if isinstance(member.statistic, DIVERGENCES)
-        ]
+        smooth = [index for index, member in enumerate(members) if isinstance(member.statistic, DIVERGENCES)]
         log_p = np.full(len(members), np.nan)
         if smooth:
             log_p[smooth] = self._fit([members[index] for index in smooth], levels[smooth])
@@ -77,14 +77,17 @@ class Loess(Mixture):
         return min(enumerate(self.member_tails(members, levels)), key=lambda pair: pair[1].log_p)
 
     def _fit(self, members: Sequence[Member], levels: Floats) -> Floats:
-        """The log of each member's fit, NaN where the fit is not positive."""
+        """The log of each member's fit. NaN where it is not positive, or a neighbour is beyond reach.
+
+        A window that passes a bounded statistic's ceiling stops moving, so its fit would never fall further.
+        """
         shifted = np.array([_neighbours(*pair) for pair in zip(members, levels.tolist(), strict=True)])
         log_u = log_boundaries([member for member in members for _ in SHIFTS], shifted.ravel())
         means = self.log_means(log_u, np.tile(self._shift_weights, (len(members), 1))).reshape(shifted.shape)
         top = means.max(axis=1)
         with np.errstate(invalid="ignore"):
             fit = np.exp(means - top[:, None]) @ FIT_WEIGHTS
-            return top + np.log(np.where(fit > 0, fit, np.nan))
+            return top + np.log(np.where((fit > 0) & (means[:, -1] > -np.inf), fit, np.nan))
 
 
 def _neighbours(member: Member, level: float) -> list[float]:
@@ -95,6 +98,8 @@ def _neighbours(member: Member, level: float) -> list[float]:
 
 
 def method(null: Null) -> BoundaryMethod:
+    if len(null.corr) == 1:
+        return EqualCorrelation(0.0, null.sided)
     return Loess(sample_correlations(null), null.sided)
 
 

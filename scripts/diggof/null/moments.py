@@ -4,18 +4,22 @@ Going up through the thresholds on |z|, the count above each, given the count ab
 taken to be extended beta-binomial with the right mean and variance.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
+from numba import njit
 from scipy.special import gammaln
 
-from diggof.arrays import Floats
+from diggof.arrays import Floats, Ints
 from diggof.gof.exceedances import FACTORIALS, ORDERS, null_terms, pair_correlations
+from diggof.gof.inverse import INNER
 from diggof.gof.statistic import z_thresholds
 from diggof.null.boundary import BoundaryMethod
 from diggof.null.problem import Null, Query, Tail
 
 MAX_PAIRS = 4096
+NEGLIGIBLE = 30.0  # in logs, next to the largest term of a sum
 
 
 class Moments(BoundaryMethod):
@@ -46,43 +50,62 @@ class Moments(BoundaryMethod):
         pair_inflation = 1 + self._powers @ null_terms(z_thresholds(log_p, 2), log_p).T
         inflation = self._weights @ (pair_inflation / np.insert(pair_inflation[:, :-1], 0, 1.0, axis=1))
         log_rates = np.diff(log_p, prepend=0.0)
+        return min(
+            _log_crossed(ranks, log_rates, (inflation - 1) / -np.expm1(log_rates), self._log_factorial), 0.0
+        )
 
-        log_mass = np.append(np.full(self.n, -np.inf), 0.0)
-        crossed = -np.inf
-        for rank, log_rate, ratio in zip(ranks, log_rates, inflation, strict=True):
-            log_mass = self._thin(log_mass, log_rate, (ratio - 1) / -np.expm1(log_rate))
-            crossed = np.logaddexp(crossed, np.logaddexp.reduce(log_mass[rank:]))
-            log_mass = log_mass[:rank]
-        return min(float(crossed), 0.0)
 
-    def _thin(self, log_mass: Floats, log_rate: float, excess: float) -> Floats:
-        """The log distribution of the count above the next threshold, from that above the last.
+@njit(cache=True, error_model="numpy")
+def _log_crossed(ranks: Ints, log_rates: Floats, excess: Floats, log_factorial: Floats) -> float:
+    """Log of the mass that, at some threshold, has a count of its rank or more. Ranks fall."""
+    log_mass = np.full(len(log_factorial), -math.inf)
+    log_mass[-1] = 0.0
+    crossed = -math.inf
+    for step in range(len(ranks)):
+        log_mass = _thin(log_mass, log_rates[step], excess[step], log_factorial)
+        for count in range(ranks[step], len(log_mass)):
+            crossed = np.logaddexp(crossed, log_mass[count])
+        log_mass = log_mass[: ranks[step]]
+    return crossed
 
-        Each input stays with probability `rate`, and the correlation between two is rate * excess.
-        """
-        size = len(log_mass)
-        before = np.flatnonzero(log_mass > -np.inf)
-        if len(before) == 0:
-            return log_mass
-        counts = np.arange(size)
-        rate, rest = np.exp(log_rate), -np.expm1(log_rate)
-        per_rate = excess / (1 - rate * excess) if rate * excess < 1 else 0.0
-        steps = np.array([per_rate, rate * per_rate / rest, rate * per_rate])
-        with np.errstate(invalid="ignore", divide="ignore"):
-            rising = np.cumsum(np.log1p(steps[:, None] * np.maximum(counts - 1, 0)), axis=1)
-        valid = np.isfinite(rising).all(axis=0)
-        stay, leave, scale = np.where(valid, rising, 0.0)
 
-        gone = before[:, None] - counts
-        possible, gone = gone >= 0, np.maximum(gone, 0)
-        log_factorial = self._log_factorial[:size]
-        terms = (log_mass + log_factorial)[before, None] + (counts * log_rate - log_factorial)
-        terms += (counts * np.log(rest) - log_factorial)[gone]
-        terms += valid[before, None] * (stay + leave[gone] - scale[before, None])
-        terms[~possible] = -np.inf
-        top = np.maximum(terms.max(axis=0), np.finfo(float).min)
-        with np.errstate(divide="ignore"):
-            return top + np.log(np.exp(terms - top).sum(axis=0))
+@njit(**INNER)
+def _thin(log_mass: Floats, log_rate: float, excess: float, log_factorial: Floats) -> Floats:
+    """The log distribution of the count above the next threshold, from that above the last.
+
+    Each input stays with probability `rate`, and the correlation between two is rate * excess. Counts too
+    large for that correlation are thinned binomially.
+    """
+    size = len(log_mass)
+    rate, rest = math.exp(log_rate), -math.expm1(log_rate)
+    per_rate = excess / (1 - rate * excess) if rate * excess < 1 else 0.0
+    gamma = rate * per_rate
+    # By count: the factors of those that stay and that leave (binomial, then beta-binomial), and of both.
+    stay, leave, start = np.empty((2, size)), np.empty((2, size)), np.empty(size)
+    valid, more_stay, more_leave, scale = 1, 0.0, 0.0, 0.0
+    for count in range(size):
+        if count and valid == count and per_rate * (count - 1) > -1 and gamma * (count - 1) > -rest:
+            valid += 1
+            more_stay += math.log1p(per_rate * (count - 1))
+            more_leave += math.log1p(gamma * (count - 1) / rest)
+            scale += math.log1p(gamma * (count - 1))
+        stay[0, count] = count * log_rate - log_factorial[count]
+        leave[0, count] = count * math.log(rest) - log_factorial[count]
+        stay[1, count], leave[1, count] = stay[0, count] + more_stay, leave[0, count] + more_leave
+        start[count] = log_mass[count] + log_factorial[count] - (scale if count < valid else 0.0)
+
+    thinned, terms = np.empty(size), np.empty(size)
+    for after in range(size):
+        top, total = -math.inf, 0.0
+        for before in range(after, size):
+            kind = 1 if before < valid else 0
+            terms[before] = start[before] + stay[kind, after] + leave[kind, before - after]
+            top = terms[before] if terms[before] > top else top
+        for before in range(after, size):
+            if terms[before] > top - NEGLIGIBLE:
+                total += math.exp(terms[before] - top)
+        thinned[after] = top + math.log(total)
+    return thinned
 
 
 def method(null: Null) -> BoundaryMethod:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from diggof.null.boundary import BoundaryMethod
+from diggof.null.exact import EqualCorrelation
 from diggof.null.mixture import Mixture, usable_correlations
 from diggof.null.problem import Null, Query, Tail
 
@@ -13,6 +14,8 @@ BANDWIDTH = 0.5
 
 def method(null: Null) -> BoundaryMethod:
     n = len(null.corr)
+    if n == 1:
+        return EqualCorrelation(0.0, null.sided)
     lags = np.arange(1, int(BANDWIDTH * n) + 1)
     rho = np.array([np.trace(null.corr, lag) / (n - lag) for lag in lags])
     return Mixture(usable_correlations(rho, null.sided), (n - lags) / (n - lags).sum(), null.sided)
