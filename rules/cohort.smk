@@ -1,4 +1,4 @@
-"""From the input files to people and variants that passed QC. An LD panel takes the same way."""
+# From the input files to people and variants that passed QC. An LD panel takes the same way.
 
 
 rule check_inputs:
@@ -61,6 +61,11 @@ rule run_qc:
     resources:
         **PLAN.resources("cohort"),
     params:
-        **tracked(PLAN.qc_files, traits=PLAN.qc_traits, single_trait=len(CONFIG["traits"]) == 1, **PLAN.settings("samples", "id_column", "qc", "chromosomes")),
+        **tracked(
+            PLAN.qc_files,
+            traits=PLAN.qc_traits,
+            single_trait=len(CONFIG["traits"]) == 1,
+            **PLAN.settings("samples", "id_column", "qc", "chromosomes"),
+        ),
     script:
         "../scripts/run_qc.py"

@@ -1,4 +1,4 @@
-"""From scores to a p-value for every gene, scattered over batches of genes."""
+# From scores to a p-value for every gene, scattered over batches of genes.
 
 
 rule group_variants:
@@ -61,7 +61,12 @@ rule compute_pvalues:
     resources:
         **PLAN.resources("pvalues", scattered=True),
     params:
-        **tracked(PLAN.function_files, tests=PLAN.tests, from_sumstats=PLAN.from_sumstats, **PLAN.settings("fit", "sided", "precision", "seed", "alpha")),
+        **tracked(
+            PLAN.function_files,
+            tests=PLAN.tests,
+            from_sumstats=PLAN.from_sumstats,
+            **PLAN.settings("fit", "sided", "precision", "seed", "alpha"),
+        ),
     script:
         "../scripts/compute_pvalues.py"
 

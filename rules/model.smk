@@ -1,4 +1,4 @@
-"""Scores from genotypes: principal components, a null model per trait, and marginal scores."""
+# Scores from genotypes: principal components, a null model per trait, and marginal scores.
 
 
 rule compute_pcs:
@@ -43,7 +43,12 @@ rule compare_missingness:
     resources:
         **PLAN.resources("tables"),
     params:
-        **tracked([CONFIG["samples"]], trait=PLAN.trait_name, spec=PLAN.trait_settings, **PLAN.settings("samples", "id_column", "qc")),
+        **tracked(
+            [CONFIG["samples"]],
+            trait=PLAN.trait_name,
+            spec=PLAN.trait_settings,
+            **PLAN.settings("samples", "id_column", "qc"),
+        ),
     script:
         "../scripts/compare_missingness.py"
 
@@ -70,7 +75,12 @@ rule fit_null:
     resources:
         **PLAN.resources("tables"),
     params:
-        **tracked([CONFIG["samples"]], trait=PLAN.trait_name, spec=PLAN.trait_settings, **PLAN.settings("samples", "id_column", "covariates", "categorical", "condition_on")),
+        **tracked(
+            [CONFIG["samples"]],
+            trait=PLAN.trait_name,
+            spec=PLAN.trait_settings,
+            **PLAN.settings("samples", "id_column", "covariates", "categorical", "condition_on"),
+        ),
     script:
         "../scripts/fit_null.py"
 
@@ -97,4 +107,8 @@ rule compute_scores:
         "../scripts/compute_scores.py"
 
 
-SOURCE_NOTES = rules.compute_pcs.output.notes, rules.compare_missingness.output.notes, rules.fit_null.output.notes
+SOURCE_NOTES = (
+    rules.compute_pcs.output.notes,
+    rules.compare_missingness.output.notes,
+    rules.fit_null.output.notes,
+)

@@ -1,4 +1,4 @@
-"""Reads the config, moves to the output folder, and has the last word of a run."""
+# Reads the config, moves to the output folder, and has the last word of a run.
 
 import atexit
 import re
@@ -6,7 +6,7 @@ import time
 
 from diggof.config import load_layers
 from diggof.errors import InputError
-from diggof.pipeline.messages import failure, summary
+from diggof.pipeline.messages import failure, resume_command, summary
 from diggof.pipeline.plan import Plan
 from diggof.pipeline.tracking import installed_versions, pinned_versions
 from diggof.step import ERROR_PREFIX
@@ -21,9 +21,7 @@ except InputError as error:
 
 CONFIG = PLAN.config
 OUTPUT = Path(CONFIG["output"])
-USES_CONDA = any(
-    str(method) == "conda" for method in workflow.deployment_settings.deployment_method
-)
+USES_CONDA = any(str(method) == "conda" for method in workflow.deployment_settings.deployment_method)
 VERSIONS = installed_versions() | (pinned_versions() if USES_CONDA else {})
 
 # Each step waits for the check, and does not run again merely because the check did.
@@ -31,6 +29,8 @@ CHECKED = ancient("work/checked.json")
 INDEXES = expand("work/genotypes/{part}.npz", part=range(len(PLAN.sources)))
 CALLS = expand("work/genotypes/{part}.calls", part=range(len(PLAN.sources)))
 BATCHES = range(PLAN.n_batches)
+
+SOURCE_OF_SCORES = "rules/sumstats.smk" if PLAN.from_sumstats else "rules/model.smk"
 
 # Summary statistics differ in their variants, so each trait has its own genes.
 VARIANTS = "work/traits/{trait}/matched.npz" if PLAN.from_sumstats else "work/qc.npz"
@@ -52,4 +52,4 @@ onsuccess:
 
 
 onerror:
-    atexit.register(print, failure(OUTPUT, CONFIG_FILES[0], STARTED), file=sys.stderr)
+    atexit.register(print, failure(OUTPUT, resume_command(CONFIG_FILES[0]), STARTED), file=sys.stderr)

@@ -1,4 +1,12 @@
-"""The plots, the record of the run, and the page that joins them."""
+# The plots, the record of the run, and the page that joins them.
+
+NOTES = [
+    *expand(rules.import_genotypes.output.notes, part=range(len(INDEXES))),
+    rules.run_qc.output.notes,
+    *SOURCE_NOTES,
+    rules.group_variants.output.notes,
+    rules.gather_results.output.notes,
+]
 
 
 rule plot_qq:
@@ -17,7 +25,9 @@ rule plot_qq:
     resources:
         **PLAN.resources("light"),
     params:
-        **tracked(trait=PLAN.trait_name, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")),
+        **tracked(
+            trait=PLAN.trait_name, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")
+        ),
     script:
         "../scripts/plot_qq.py"
 
@@ -38,7 +48,9 @@ rule plot_manhattan:
     resources:
         **PLAN.resources("light"),
     params:
-        **tracked(trait=PLAN.trait_name, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")),
+        **tracked(
+            trait=PLAN.trait_name, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")
+        ),
     script:
         "../scripts/plot_manhattan.py"
 
@@ -69,7 +81,7 @@ rule record_run:
         checksums=expand("work/checksums/{kind}.json", kind=["genotypes", "tables"]),
         genes=expand("{trait}/genes.tsv", trait=PLAN.traits),
         summaries=expand("work/traits/{trait}/summary.json", trait=PLAN.traits),
-        notes=expand([*expand(rules.import_genotypes.output.notes, part=range(len(INDEXES))), rules.run_qc.output.notes, *SOURCE_NOTES, rules.group_variants.output.notes, rules.gather_results.output.notes], trait=PLAN.traits),
+        notes=expand(NOTES, trait=PLAN.traits),
     output:
         run="run.json",
     log:

@@ -1,4 +1,4 @@
-"""Makes the library importable while the workflow is parsed, also from a clone with nothing installed."""
+# Makes the library importable while the workflow is parsed, also from a clone with nothing installed.
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Scores from summary statistics, matched to the LD panel."""
+# Scores from summary statistics, matched to the LD panel.
 
 
 rule match_sumstats:
@@ -19,7 +19,12 @@ rule match_sumstats:
     resources:
         **PLAN.resources("tables"),
     params:
-        **tracked(PLAN.study_files, trait=PLAN.trait_name, columns=lambda wildcards: PLAN.trait_settings(wildcards)["columns"], **PLAN.settings("matching", "build", "chromosomes", "fit", "sided")),
+        **tracked(
+            PLAN.study_files,
+            trait=PLAN.trait_name,
+            columns=lambda wildcards: PLAN.trait_settings(wildcards)["columns"],
+            **PLAN.settings("matching", "build", "chromosomes", "fit", "sided"),
+        ),
     script:
         "../scripts/match_sumstats.py"
 

@@ -8,19 +8,13 @@ from pathlib import Path
 
 from diggof.config import load_layers, require_files
 from diggof.errors import InputError
-from diggof.launch import has_flag, run_snakemake
-from diggof.pipeline.messages import failure, summary, wrap
+from diggof.launch import NO_RUN_FLAGS, has_flag, run_snakemake
+from diggof.pipeline.messages import failure, resume_command, summary, wrap
 from diggof.starter import copy_example, write_config
 from diggof.step import ERROR_PREFIX, collect_notes
 from diggof.version import __version__
 
 _SNAKEMAKE_FLAGS = "Other flags, such as --cores N, --profile slurm or --dry-run, go to Snakemake."
-# With one of these, Snakemake runs no analysis whose end is worth reporting.
-_NO_RUN_FLAGS = (
-    *("-n", "--dry-run", "--dryrun", "--unlock", "--report", "--lint", "--dag", "--rulegraph", "--filegraph"),
-    *("--summary", "-S", "--detailed-summary", "-D", "--list-rules", "-l", "--delete-all-output"),
-    *("--delete-temp-output", "--conda-create-envs-only", "--cleanup-metadata", "--touch", "-t"),
-)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -48,14 +42,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run(config_path: Path, flags: Sequence[str]) -> int:
     """Run the workflow, and end on its top genes or its error."""
-    if has_flag(flags, "--config", "-C", *_NO_RUN_FLAGS):  # Snakemake reads these, and its hooks speak
+    if has_flag(flags, "--config", "-C", *NO_RUN_FLAGS):  # Snakemake reads these, and its hooks speak
         return run_snakemake(config_path, flags)
     config = load_layers([config_path], {})
     require_files(config)
     output, started = Path(config["output"]), time.time()
-    code = run_snakemake(config_path, [*flags, "--no-hooks"])
+    code = run_snakemake(config_path, [*flags, "--no-hooks", "--directory", str(output)])
     if code:
-        print(failure(output, config_path, started), file=sys.stderr)
+        print(failure(output, resume_command(config_path, flags), started), file=sys.stderr)
     elif (output / "run.json").exists():
         print(summary(output))
     return code

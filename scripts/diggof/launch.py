@@ -19,6 +19,12 @@ def _find_root() -> Path:
 ROOT = _find_root()
 _PROFILES = {"slurm": ROOT / "config" / "slurm"}
 _VERBOSE_FLAGS = ("-n", "--dry-run", "--dryrun", "-p", "--printshellcmds", "--verbose", "-q", "--quiet")
+# With one of these, Snakemake runs no analysis whose end is worth reporting.
+NO_RUN_FLAGS = (
+    *("-n", "--dry-run", "--dryrun", "--unlock", "--report", "--lint", "--dag", "--rulegraph", "--filegraph"),
+    *("--summary", "-S", "--detailed-summary", "-D", "--list-rules", "-l", "--delete-all-output"),
+    *("--delete-temp-output", "--conda-create-envs-only", "--cleanup-metadata", "--touch", "-t"),
+)
 
 
 def run_snakemake(config_path: str | Path, flags: Sequence[str], snakefile: str = "Snakefile") -> int:

@@ -4,9 +4,8 @@
 # can neither reach nor disturb a real cluster. Needs Debian's slurmctld, slurmd, slurm-client, munge, iproute2.
 set -euo pipefail
 
-if [[ ${DIGGOF_TEST_SLURM:-} != 1 ]]; then
-    exec env DIGGOF_TEST_SLURM=1 unshare --net --mount bash "$0" "$@"
-fi
+[[ $1 == --in-namespaces ]] || exec unshare --net --mount bash "$0" --in-namespaces "$@"
+shift
 
 home=$(mktemp -d)
 daemons=()

@@ -4,7 +4,7 @@ import json
 import math
 import shlex
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,9 @@ def summary(output: Path) -> str:
     """The warnings and top genes of a finished run, and where its results are."""
     run = json.loads((output / "run.json").read_bytes())
     lines = ["", *(wrap(f"warning: {warning}") for warning in run["warnings"])]
+    current = {trait["folder"] for trait in run["traits"].values()}
+    for folder in sorted({path.parent.name for path in output.glob("*/genes.tsv")} - current):
+        lines.append(wrap(f"warning: {_short(output / folder)} is left from a run with other settings."))
     for name, trait in run["traits"].items():
         lines += _trait_lines(name + " (simulated data)" * run["config"]["simulated"], trait)
         lines += ["", f"  All genes: {_short(output / trait['folder'] / 'genes.tsv')}"]
@@ -23,14 +26,18 @@ def summary(output: Path) -> str:
     return "\n".join(lines).replace("\n\n\n", "\n\n")
 
 
-def failure(output: Path, config: str | Path, since: float) -> str:
-    """How to resume, then the first error that a step logged after the time `since`."""
-    command = f"diggof run {shlex.quote(str(config))}"
+def resume_command(config: str | Path, flags: Sequence[str] = ()) -> str:
+    return shlex.join(["diggof", "run", str(config), *flags])
+
+
+def failure(output: Path, command: str, since: float) -> str:
+    """How to resume with `command`, then the first error that a step logged after the time `since`."""
     logs = sorted((path.stat().st_mtime, path) for path in (output / "logs").rglob("*.log"))
     for changed, path in logs:
         _, found, error = ("\n" + path.read_text(errors="replace")).rpartition("\n" + ERROR_PREFIX)
         if found and changed >= since - 1:  # file times can be coarser than the clock
-            return f"\nFinished steps are kept. Once this is fixed, resume with: {command}\n{ERROR_PREFIX}{error}".rstrip()
+            resume = f"Finished steps are kept. Once this is fixed, resume with: {command}"
+            return f"\n{resume}\n{ERROR_PREFIX}{error.rstrip()}"
     if any((output / ".snakemake" / "locks").glob("*")):
         return (
             f"\n{ERROR_PREFIX}{_short(output)} is locked by a run that was killed or is still going. "
