@@ -1,4 +1,4 @@
-"""Reads the config that `diggof reproduce` writes: study, quick and seed."""
+# Reads the config that `diggof reproduce` writes: study, quick and seed.
 
 
 include: "shared.smk"

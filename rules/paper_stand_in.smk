@@ -1,4 +1,4 @@
-"""Simulates a stand-in for one of the paper's cohorts. `diggof reproduce crohn|als` runs this first."""
+# Simulates a stand-in for one of the paper's cohorts. `diggof reproduce crohn|als` runs this first.
 
 
 include: "paper_shared.smk"

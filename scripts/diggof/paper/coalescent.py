@@ -70,7 +70,9 @@ def _island_model(ancestry: Ancestry, names: list[str]) -> msprime.Demography:
 
 def _mutate(trees: TreeSequence, rate: float, rng: np.random.Generator) -> TreeSequence:
     """Infinite sites, so that every variant has two alleles."""
-    return msprime.sim_mutations(trees, rate, model="binary", discrete_genome=False, random_seed=draw_seed(rng))
+    return msprime.sim_mutations(
+        trees, rate, model="binary", discrete_genome=False, random_seed=draw_seed(rng)
+    )
 
 
 def _minor_frequencies(trees: TreeSequence) -> Floats:

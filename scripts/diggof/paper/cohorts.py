@@ -1,4 +1,4 @@
-"""The simulated stand-ins for the paper's two cohorts, as data. The rules import this: standard library only."""
+"""The stand-ins for the paper's two cohorts, as data. The rules import this: standard library only."""
 
 from dataclasses import dataclass, replace
 

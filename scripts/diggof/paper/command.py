@@ -1,43 +1,50 @@
 """`diggof reproduce`: the configs that it writes, and the workflows that it runs on them."""
 
 import json
-from collections.abc import Mapping, Sequence
+import shlex
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from diggof.errors import InputError
-from diggof.launch import ROOT, run_snakemake
+from diggof.launch import NO_RUN_FLAGS, ROOT, has_flag, run_snakemake
 from diggof.paper.cohorts import SAFEGUARDS, STAND_INS, StandIn
+from diggof.paper.plots import OUTPUTS
+from diggof.pipeline.messages import failure, summary, wrap
 
 _HEADING = "# Written by `diggof reproduce`, which replaces it. The data are simulated.\n"
+
+
+@dataclass(frozen=True)
+class _Stage:
+    """One run of Snakemake."""
+
+    purpose: str
+    snakefile: str
+    config: Path
+    directory: Path
 
 
 def reproduce(study: str, folder: Path, *, quick: bool, flags: Sequence[str]) -> int:
     """Run a study into `folder`/results with these Snakemake flags, and return the exit code."""
     _protect_real_results(folder / "results")
     folder.mkdir(parents=True, exist_ok=True)
-    plan = _write(folder / f"reproduce_{study}.yaml", {"study": study, "quick": quick, "seed": 0})
-    if study not in STAND_INS:
-        return run_snakemake(plan, flags, "rules/paper_studies.smk")
-
-    design = STAND_INS[study]
-    print(f"Simulating a stand-in for the {study} cohort in {folder / 'data'}.", flush=True)
-    if code := run_snakemake(plan, flags, "rules/paper_stand_in.smk"):
-        return code
-    if not all((folder / "data" / name).exists() for name in design.files.values()):
-        print("The analysis can be planned only once the stand-in exists.")
-        return 0
-    settings = analysis_settings(design)
-    if not design.ancestry.min_maf:  # only rare variants meet the safeguards
-        print("\nAnalysing it with diggof's default safeguards for rare variants.", flush=True)
-        config = _write(folder / f"simulated_{study}_{SAFEGUARDS}.yaml", with_safeguards(settings))
-        if code := run_snakemake(config, flags):
+    started = time.time()
+    for stage in _stages(study, folder, quick):
+        print(stage.purpose, flush=True)
+        own = ["--no-hooks", "--directory", str(stage.directory.absolute())]
+        if code := run_snakemake(stage.config, [*flags, *own], stage.snakefile):
+            again = shlex.join(["diggof", "reproduce", study, str(folder), *["--quick"] * quick, *flags])
+            print(failure(stage.directory, again, started), file=sys.stderr)
             return code
-    print(f"\nAnalysing it with the paper's settings, those of config/{study}.yaml.", flush=True)
-    config = _write(folder / f"simulated_{study}.yaml", settings)
-    return run_snakemake(config, flags, "rules/paper_analysis.smk")
+    if not has_flag(flags, *NO_RUN_FLAGS):
+        print(_closing_words(study, folder / "results"))
+    return 0
 
 
 def analysis_settings(design: StandIn) -> dict[str, Any]:
@@ -51,6 +58,35 @@ def with_safeguards(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The same analysis, with the default method and the default handling of rare variants."""
     kept = {key: value for key, value in settings.items() if key not in ("rare", "methods", "compare_tests")}
     return {**kept, "output": f"{settings['output']}/{SAFEGUARDS}"}
+
+
+def _stages(study: str, folder: Path, quick: bool) -> Iterator[_Stage]:
+    """An analysis is planned from the sizes of its input files, so a stand-in needs a run of its own first."""
+    results, data = folder / "results", folder / "data"
+    plan = _write(folder / f"reproduce_{study}.yaml", {"study": study, "quick": quick, "seed": 0})
+    if study not in STAND_INS:
+        yield _Stage(f"Simulating the paper's {study}.", "rules/paper_studies.smk", plan, results)
+        return
+    design = STAND_INS[study]
+    yield _Stage(f"Simulating a stand-in cohort in {data}.", "rules/paper_stand_in.smk", plan, data)
+    if not all((data / name).exists() for name in design.files.values()):
+        print("The analysis can be planned once the stand-in exists.")
+        return
+    settings = analysis_settings(design)
+    if not design.ancestry.min_maf:  # only rare variants meet the safeguards
+        config = _write(folder / f"simulated_{study}_{SAFEGUARDS}.yaml", with_safeguards(settings))
+        yield _Stage("Analysing it with the default safeguards.", "Snakefile", config, results / SAFEGUARDS)
+    config = _write(folder / f"simulated_{study}.yaml", settings)
+    yield _Stage("Analysing it with the paper's settings.", "rules/paper_analysis.smk", config, results)
+
+
+def _closing_words(study: str, results: Path) -> str:
+    if study not in STAND_INS:
+        return f"\nThe paper's {len(OUTPUTS[study])} {study} are in {results}. All their data are simulated."
+    where = f"The paper's figures are paper_qq.png and null_distributions.png in {results / study}."
+    return (
+        f"{summary(results)}\n{wrap(where)}\nThis cohort is simulated: its genes say nothing of the disease."
+    )
 
 
 def _write(path: Path, settings: Mapping[str, Any]) -> Path:

@@ -64,7 +64,12 @@ def unit_diagonal(covariance: Floats) -> Floats:
     return np.clip((corr + corr.T) / 2, -1, 1)
 
 
-def root(corr: Floats) -> Floats:
+def normal_draws(corr: Floats, draws: int, rng: np.random.Generator) -> Floats:
+    """Float32 draws (draws, n) of N(0, corr), which may be singular."""
+    return rng.standard_normal((draws, len(corr)), dtype=np.float32) @ _root(corr).astype(np.float32)
+
+
+def _root(corr: Floats) -> Floats:
     """R (n, n) such that normal draws @ R have correlation `corr`, or the nearest that is possible."""
     values, vectors = np.linalg.eigh(corr)
     factor = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T

@@ -1,6 +1,8 @@
 """Drawing a `Plot` from its table."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -9,35 +11,45 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from diggof.paper.plots import AXIS_LABELS, Plot
+from diggof.paper.plots import AXIS_LABELS, FIGURES, Plot
 from diggof.report import style
 
 _DASHES = ("-", "--", ":")
 _MARKS_PER_CURVE = 12
 
 
-def rows_shown(plot: Plot, table: pd.DataFrame) -> pd.DataFrame:
-    """The rows of a study's table that `plot` draws."""
-    for column, values in plot.keep.items():
-        table = table[table[column].isin(values)]
-    return table
-
-
 def draw(plot: Plot, table: pd.DataFrame) -> Figure:
-    """The figure of `table`, whose rows are all shown."""
+    """The figure of `table`."""
     panels = list(table.groupby("panel", sort=False))
-    figure, grid = new_panels(plot.title, len(panels), plot.columns, simulated=plot.simulated, solid=plot.kind == "surfaces")
+    figure, grid = new_panels(
+        plot.title, len(panels), plot.columns, simulated=plot.simulated, solid=plot.kind == "surfaces"
+    )
     for axes, (name, rows) in zip(grid, panels, strict=True):
         axes.set_title(str(name), size=9)
-        draw_panel(axes, plot, rows, table)
+        _draw_panel(axes, plot, rows, table)
     if plot.kind == "maps":
         figure.colorbar(grid[0].collections[0], ax=grid, label=plot.colour, shrink=0.8)
     elif plot.kind != "surfaces":
-        add_legend(figure, plot, table)
+        _add_legend(figure, plot, table)
     return figure
 
 
-def new_panels(title: str, count: int, columns: int, *, simulated: bool, solid: bool = False) -> tuple[Figure, list[Any]]:
+def draw_gene_nulls(table: pd.DataFrame, *, simulated: bool) -> Figure:
+    """A row for each gene: its survival functions, then their errors."""
+    curves = replace(FIGURES["survival_functions"], title="Null distribution of HC in the top genes")
+    errors = replace(curves, y="relative_error", kind="curves")
+    genes = table.groupby("panel", sort=False)
+    figure, grid = new_panels(curves.title, 2 * genes.ngroups, 2, simulated=simulated)
+    for axes, ((name, rows), plot) in zip(grid, product(genes, (curves, errors)), strict=True):
+        axes.set_title(style.plain(str(name)), size=9)
+        _draw_panel(axes, plot, rows, table)
+    _add_legend(figure, curves, table)
+    return figure
+
+
+def new_panels(
+    title: str, count: int, columns: int, *, simulated: bool, solid: bool = False
+) -> tuple[Figure, list[Any]]:
     """A titled figure and its `count` axes, row by row; `solid` ones have three dimensions."""
     rows = -(-count // columns)
     figure = style.new_figure(3.0 * columns + 1.6, 2.5 * rows + 0.8)
@@ -45,17 +57,19 @@ def new_panels(title: str, count: int, columns: int, *, simulated: bool, solid: 
     if simulated:
         style.mark_simulated(figure)
     projection = "3d" if solid else None
-    return figure, [figure.add_subplot(rows, columns, place + 1, projection=projection) for place in range(count)]
+    return figure, [
+        figure.add_subplot(rows, columns, place + 1, projection=projection) for place in range(count)
+    ]
 
 
-def draw_panel(axes: Any, plot: Plot, rows: pd.DataFrame, table: pd.DataFrame) -> None:
+def _draw_panel(axes: Any, plot: Plot, rows: pd.DataFrame, table: pd.DataFrame) -> None:
     """Draw `rows`, in the colours and scales that suit the whole `table`."""
     _KINDS[plot.kind](axes, plot, rows, table)
     axes.set_xlabel(AXIS_LABELS.get(plot.x, plot.x))
     axes.set_ylabel(AXIS_LABELS.get(plot.y, plot.y))
 
 
-def add_legend(figure: Figure, plot: Plot, table: pd.DataFrame) -> None:
+def _add_legend(figure: Figure, plot: Plot, table: pd.DataFrame) -> None:
     """One legend beside the panels: the colours, then the line styles."""
     names = _levels(table, plot.colour)
     handles = [Line2D([], [], label=style.label(name), **_look(name, names)) for name in names]

@@ -1,25 +1,27 @@
 """The paper's simulated regressions: design matrices, and the marginal scores of traits drawn on them."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.special import expit, ndtri, owens_t
 
 from diggof.arrays import Floats
-from diggof.paper.correlations import root, unit_diagonal
+from diggof.paper.correlations import normal_draws, unit_diagonal
 
 ALLELE_FREQUENCY = 0.3
 
 # (people, generator) -> design matrix (people, n)
 Covariates = Callable[[int, np.random.Generator], Floats]
+# correlation (n, n) -> covariates
+Design = Callable[[Floats], Covariates]
 # (design matrix, effects, replicates, generator) -> scores (replicates, n)
 Model = Callable[[Floats, Floats, int, np.random.Generator], Floats]
 
 
 def gaussian_covariates(corr: Floats) -> Covariates:
     """Standard normal covariates of correlation `corr`."""
-    factor = root(corr).astype(np.float32)
-    return lambda people, rng: rng.standard_normal((people, len(corr)), dtype=np.float32) @ factor
+    return partial(normal_draws, corr)
 
 
 def genotype_covariates(corr: Floats) -> Covariates:
@@ -29,8 +31,13 @@ def genotype_covariates(corr: Floats) -> Covariates:
     # Two normal variables are both below the cut with probability p - 2 T(cut, sqrt((1-r) / (1+r))).
     tail = 2 * owens_t(cut, np.sqrt((1 - latent) / (1 + latent)))
     observed = 1 - tail / (ALLELE_FREQUENCY * (1 - ALLELE_FREQUENCY))
-    haplotypes = gaussian_covariates(np.interp(corr, observed, latent))
-    return lambda people, rng: (haplotypes(people, rng) < cut).astype(np.float32) + (haplotypes(people, rng) < cut)
+    latent_corr = np.interp(corr, observed, latent)
+
+    def draw(people: int, rng: np.random.Generator) -> Floats:
+        alleles = normal_draws(latent_corr, 2 * people, rng) < cut
+        return alleles[:people].astype(np.float32) + alleles[people:]
+
+    return draw
 
 
 def score_correlation(x: Floats) -> Floats:
@@ -43,7 +50,7 @@ def linear_scores(x: Floats, effects: Floats, replicates: int, rng: np.random.Ge
     """Scores of y = x @ effects + N(0, 1), drawn from their exact distribution given x (Theorem 2)."""
     corr = score_correlation(x)
     mean = corr @ (effects * x.std(axis=0) * np.sqrt(len(x)))
-    return mean + rng.standard_normal((replicates, len(corr))) @ np.linalg.cholesky(corr).T
+    return mean + normal_draws(corr, replicates, rng)
 
 
 def logistic_scores(x: Floats, effects: Floats, replicates: int, rng: np.random.Generator) -> Floats:

@@ -1,0 +1,69 @@
+# The usual workflow and then the paper's two figures of a cohort, for config/crohn.yaml or config/als.yaml.
+
+
+include: "../Snakefile"
+
+
+from diggof.paper.cohorts import SAFEGUARDS
+
+
+rule paper:
+    default_target: True
+    input:
+        rules.all.input,
+        expand("{trait}/paper_qq.png", trait=PLAN.traits),
+        expand("{trait}/null_distributions.png", trait=PLAN.traits),
+
+
+def compared_runs(wildcards):
+    """This run's genes, and those of a run with the default safeguards if its results are inside."""
+    own = f"{wildcards.trait}/genes.tsv"
+    other = f"{SAFEGUARDS}/{own}"
+    return {"paper": own} | ({"default": other} if (OUTPUT / other).exists() else {})
+
+
+rule plot_calibration:
+    """The paper's QQ figure, and how many genes each method rejects."""
+    input:
+        unpack(compared_runs),
+    output:
+        png="{trait}/paper_qq.png",
+        pdf="{trait}/paper_qq.pdf",
+        numbers="{trait}/paper_qq.tsv",
+        calibration="{trait}/calibration.tsv",
+    log:
+        "logs/plot_calibration/{trait}.log",
+    conda:
+        "../envs/plot_calibration.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("tables"),
+    params:
+        **tracked(
+            trait=PLAN.trait_name,
+            tests=PLAN.test_names,
+            **PLAN.settings("methods", "alpha", "simulated"),
+        ),
+    script:
+        "../scripts/plot_calibration.py"
+
+
+rule plot_gene_nulls:
+    """The null distribution of HC in the top genes."""
+    input:
+        details=rules.gather_results.output.details,
+    output:
+        png="{trait}/null_distributions.png",
+        pdf="{trait}/null_distributions.pdf",
+        numbers="{trait}/null_distributions.tsv",
+    log:
+        "logs/plot_gene_nulls/{trait}.log",
+    conda:
+        "../envs/plot_gene_nulls.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("tables"),
+    params:
+        **tracked(**PLAN.settings("seed", "simulated")),
+    script:
+        "../scripts/plot_gene_nulls.py"

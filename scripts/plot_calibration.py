@@ -1,0 +1,27 @@
+"""Draw the paper's QQ figure, and count what each method rejects."""
+
+from typing import TYPE_CHECKING
+
+from diggof.io.tsv import write_table
+from diggof.paper.calibration import calibration, gene_pvalues, qq_figure, quantiles
+from diggof.paper.tables import labelled
+from diggof.report.genes import read_genes
+from diggof.report.style import save_figure
+from diggof.step import step
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with step(snakemake) as out:
+    params = snakemake.params
+    runs = {
+        f"{name} settings": read_genes(
+            path, params.trait, params.tests, params.methods, params.alpha, params.simulated
+        )
+        for name, path in snakemake.input.items()
+    }
+    pvalues = gene_pvalues(runs)
+    points = quantiles(pvalues)
+    write_table(labelled(calibration(pvalues), simulated=params.simulated), out["calibration"])
+    write_table(labelled(points, simulated=params.simulated), out["numbers"])
+    save_figure(qq_figure(points, params.trait, simulated=params.simulated), out["png"], out["pdf"])
