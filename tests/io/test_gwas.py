@@ -113,6 +113,16 @@ def test_a_table_of_only_other_models_is_refused(read):
         read("CHR SNP BP A1 TEST NMISS BETA STAT P", "1 a 1 A DOM 9 1 1 0.3")
 
 
+@pytest.mark.parametrize(("term", "warned"), [("DOMDEV", True), ("ADDxAGE", True), ("AGE", False)])
+def test_additive_effects_beside_other_genotype_terms_are_reported(read, caplog, term, warned):
+    read("CHR SNP BP A1 TEST NMISS BETA STAT P", "1 a 1 A ADD 9 1 1 0.3", f"1 a 1 A {term} 9 1 1 0.3")
+    assert ("purely additive" in caplog.text) == warned
+
+
+def test_chromosomes_written_as_decimals_are_understood(read):
+    assert list(read(f"{PLAIN} p", "1.0 5.0 A G 0.3", "23.0 6.0 A G 0.3")["chrom"]) == ["1", "X"]
+
+
 def test_regenie_failures_are_marked(read):
     variants = read(
         "CHROM GENPOS ID ALLELE0 ALLELE1 A1FREQ N TEST BETA SE CHISQ LOG10P EXTRA",

@@ -4,9 +4,10 @@ import pytest
 from scipy.special import log_ndtr
 from scipy.stats import norm
 
+from diggof.errors import InputError
 from diggof.sumstats.selection import check_selection
 from diggof.sumstats.study import load_study
-from support.gwas import make_panel, make_study, write_study
+from support.gwas import make_panel, make_study, write_study, z_of
 
 
 def scores(folder, **columns):
@@ -46,6 +47,21 @@ def test_p_that_disagrees_with_beta_over_se_is_reported(tmp_path, caplog):
     assert "disagree" not in caplog.text
     load_study(write_study(tmp_path / "gwas.tsv", study.assign(se=0.005)), {})
     assert "disagree widely" in caplog.text
+
+
+def test_odds_ratios_under_the_name_of_a_beta_are_refused(tmp_path):
+    study = make_study(make_panel(100))
+    path = write_study(tmp_path / "gwas.tsv", study.assign(beta=np.exp(study["beta"])))
+    with pytest.raises(InputError, match=r'"beta" seems to hold odds ratios.*odds_ratio: beta'):
+        load_study(path, {})
+    assert load_study(path, {"odds_ratio": "beta"}).variants["z"].to_numpy() == pytest.approx(z_of(study))
+
+
+@pytest.mark.parametrize("scale", [1, 60])
+def test_betas_all_given_for_the_raising_allele_are_accepted(tmp_path, scale):
+    study = make_study(make_panel(1000))
+    z = scores(tmp_path, beta=scale * study["beta"].abs(), p=study["p"])["z"]
+    assert z.to_numpy() == pytest.approx(np.abs(z_of(study)))
 
 
 def test_lupus_is_read_whole_with_its_zero_betas(shared, caplog):

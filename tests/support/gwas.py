@@ -176,6 +176,18 @@ def _bolt(s):
     }
 
 
+def _fastgwa(s):
+    names = {"chrom": "CHR", "id": "SNP", "pos": "POS", "effect_allele": "A1", "other_allele": "A2"}
+    names |= {"n": "N", "freq": "AF1", "beta": "BETA", "se": "SE", "p": "P"}
+    return {theirs: s[ours] for ours, theirs in names.items()}
+
+
+def _gemma(s):
+    names = {"chrom": "chr", "id": "rs", "pos": "ps", "effect_allele": "allele1", "other_allele": "allele0"}
+    names |= {"freq": "af", "beta": "beta", "se": "se", "p": "p_wald"}
+    return {theirs: s[ours] for ours, theirs in names.items()}
+
+
 TOOLS = {
     "GWAS-SSF": _gwas_ssf,
     "PLINK 1.9": _plink1,
@@ -184,6 +196,8 @@ TOOLS = {
     "SAIGE": _saige,
     "METAL": _metal,
     "BOLT-LMM": _bolt,
+    "fastGWA": _fastgwa,
+    "GEMMA": _gemma,
 }
 
 

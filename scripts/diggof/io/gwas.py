@@ -24,8 +24,9 @@ _LARGEST_POSITION = 2**31 - 2
 _SMALLEST_EXACT_P = 1e-300
 _LOG10_SMALLEST_FLOAT = -323.3
 _NOT_FINITE = re.compile(r"[-+]?(inf|infinity|nan)", re.IGNORECASE)
-_ROUNDED_ZERO = re.compile(r"0?[.,](000+)")
+_ROUNDED_ZERO = re.compile(r"0?[.,](00+)")
 _PLACE_IN_NAME = re.compile(r"(?:chr)?(\d{1,2}|X|Y|XY|MT?)[:_](\d{1,9})(?!\d)", re.IGNORECASE)
+_GENOTYPE_TERM = re.compile(r"DOMDEV$|ADDx")  # PLINK's `genotypic` and `interaction`
 _NO_ID = frozenset(MISSING | {cell.lower() for cell in MISSING} | {"NaN"})
 
 
@@ -71,6 +72,11 @@ class GwasTable:
             )
         if skipped:
             log.info(f"Skipped {skipped:,} rows of {self.file} whose TEST is {show(sorted(other_tests))}.")
+        if terms := sorted(filter(_GENOTYPE_TERM.match, other_tests)):
+            log.warning(
+                f"The additive effects in {self.file} were fitted beside {show(terms)}, so their scores may "
+                "not follow LD and gene p-values may be wrong. Use the results of a purely additive model."
+            )
 
     def _without_repeated_headers(self, part: Table) -> Table:
         """Files of single chromosomes are often joined with their headers."""
@@ -159,6 +165,7 @@ class GwasTable:
         return _categorical(names, self._chromosome), pos
 
     def _chromosome(self, name: str) -> str:
+        name = name.removesuffix(".0")  # pandas writes whole numbers so in a column with gaps
         return UNPLACED if name.upper() in MISSING else normalise(self.layout.chromosomes.get(name, name))
 
     def _alleles(self, part: Table) -> tuple[pd.Categorical, pd.Categorical]:

@@ -87,6 +87,19 @@ LAYOUTS = (
             "p=P_BOLT_LMM|P_BOLT_LMM_INF|P_LINREG freq=A1FREQ"
         ),
     ),
+    Layout(
+        "fastGWA",
+        "CHR SNP POS A1 A2 N AF1 BETA SE P",
+        _roles("chrom=CHR pos=POS id=SNP effect_allele=A1 other_allele=A2 beta=BETA se=SE p=P freq=AF1 n=N"),
+    ),
+    Layout(
+        "GEMMA",
+        "rs ps allele1 allele0 p_score|p_lrt|p_wald",
+        _roles(
+            "chrom=chr pos=ps id=rs effect_allele=allele1 other_allele=allele0 beta=beta se=se "
+            "p=p_score|p_lrt|p_wald freq=af"
+        ),
+    ),
 )
 COMMON_NAMES = Layout(
     "common column names",

@@ -11,6 +11,8 @@ from diggof.arrays import Bools, Floats
 # Rounded effects, and Wald tests beside score or saddlepoint tests, stay within this much of each other.
 _TOLERATED_GAP = 0.5
 _TOLERATED_RATIO = 0.25
+_FEWEST_TO_JUDGE = 10
+_NEAR_ONE = 0.1
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,15 @@ class Scores:
 def z_from_log10p(log10p: Floats) -> Floats:
     """The |z| of two-sided p-values, accurate however small they are."""
     return np.abs(ndtri_exp(log10p * np.log(10) - np.log(2)))
+
+
+def holds_odds_ratios(rows: pd.DataFrame) -> bool:
+    """Whether a block's betas are ratios: none is negative, and with no association they are near 1."""
+    beta = rows["beta"].to_numpy()
+    null = beta[(rows["log10p"].to_numpy() > np.log10(0.5)) & np.isfinite(beta)]
+    if len(null) < _FEWEST_TO_JUDGE or (beta < 0).any():
+        return False
+    return bool(np.abs(np.quantile(null, [0.4, 0.6]) - 1).max() < _NEAR_ONE)
 
 
 def z_scores(rows: pd.DataFrame) -> Scores:

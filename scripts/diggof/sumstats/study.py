@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
+from diggof.errors import InputError
 from diggof.io.gwas import GwasTable
 from diggof.progress import progress
-from diggof.sumstats.scores import z_scores
+from diggof.sumstats.scores import holds_odds_ratios, z_scores
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +37,12 @@ def load_study(path: str | Path, columns: Mapping[str, str]) -> Study:
     parts: dict[str, list[pd.Series]] = {}
     counts: Counter[str] = Counter()
     for block in progress(table.blocks(), f"Reading {table.file}", unit="block"):
+        if "beta" in table.roles and holds_odds_ratios(block):
+            name = table.header.names[table.roles["beta"]]
+            raise InputError(
+                f'{table.file}: column "{name}" seems to hold odds ratios, since its values are all positive '
+                f"and near 1 where p is large. Name it so: `columns: {{odds_ratio: {name}}}`."
+            )
         scores = z_scores(block)
         kept = block[list(_KEPT)].assign(z=scores.z.astype(np.float32), signed=scores.signed)
         for name, values in kept.items():
