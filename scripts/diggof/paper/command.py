@@ -61,7 +61,7 @@ def with_safeguards(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _stages(study: str, folder: Path, quick: bool) -> Iterator[_Stage]:
-    """An analysis is planned from the sizes of its input files, so a stand-in needs a run of its own first."""
+    """An analysis is planned from its files, so a stand-in is simulated in a run before it."""
     results, data = folder / "results", folder / "data"
     plan = _write(folder / f"reproduce_{study}.yaml", {"study": study, "quick": quick, "seed": 0})
     if study not in STAND_INS:
@@ -97,6 +97,11 @@ def _write(path: Path, settings: Mapping[str, Any]) -> Path:
 
 
 def _protect_real_results(results: Path) -> None:
-    record = results / "run.json"
-    if record.is_file() and not json.loads(record.read_bytes())["config"]["simulated"]:
-        raise InputError(f"{results} holds results of real data, which would be lost. Name another folder.")
+    try:
+        simulated = json.loads((results / "run.json").read_bytes())["config"]["simulated"]
+    except FileNotFoundError:
+        return
+    except (ValueError, LookupError, TypeError):
+        simulated = False
+    if not simulated:
+        raise InputError(f"{results} holds results that are not of simulated data. Name another folder.")

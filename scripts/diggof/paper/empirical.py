@@ -7,7 +7,7 @@ import numpy as np
 from diggof.arrays import Floats
 from diggof.gof.members import build_members
 from diggof.gof.spec import parse_test
-from diggof.null.scorer import scorer_for
+from diggof.null.scorer import LARGEST_Z, scorer_for
 from diggof.paper.correlations import normal_draws
 
 
@@ -17,10 +17,10 @@ class EmpiricalNull:
     def __init__(self, corr: Floats, tests: Sequence[object], draws: int, rng: np.random.Generator) -> None:
         specs = [parse_test(test) for test in tests]
         members = {spec.name: build_members(spec, corr) for spec in specs if spec.kind != "skat"}
-        distinct = tuple(dict.fromkeys(member for group in members.values() for member in group))
-        self._scorer = scorer_for(distinct, 2, 0.1)
+        self._scorer = scorer_for(tuple(members.values()), 2, 0.1, LARGEST_Z)
         # The rows of `_levels` that each test uses. SKAT's is the last.
-        self._rows = {s.name: [distinct.index(m) for m in members.get(s.name, ())] or [-1] for s in specs}
+        rows = dict(zip(members, self._scorer.rows, strict=True))
+        self._rows = {spec.name: rows.get(spec.name, np.array([-1])) for spec in specs}
         levels = self._levels(normal_draws(corr, draws, rng))
         self._sorted = np.sort(levels, axis=1)
         self._evidence = {name: np.sort(values) for name, values in self._strongest(levels, 0).items()}
