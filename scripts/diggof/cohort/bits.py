@@ -1,7 +1,4 @@
-"""Hard calls packed four to a byte, and the processor instructions that work on them.
-
-A call is two bits, low then high: 00 is two effect alleles, 10 missing, 01 heterozygous and 11 none.
-"""
+"""Hard calls packed four to a byte, and the processor instructions that work on them."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +12,7 @@ from diggof.arrays import Bools, Ints
 from diggof.io.store import Genotypes
 from diggof.progress import progress
 
+TWO_COPIES, MISSING, HETEROZYGOUS = 0b00, 0b01, 0b10  # and 0b11 is no copy of the effect allele
 LOW_BITS = np.uint64(0x5555555555555555)
 ONE = np.uint64(1)
 PEOPLE_PER_WORD = 32

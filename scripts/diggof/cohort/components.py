@@ -18,9 +18,10 @@ class Components:
     variance_share: Floats
 
     def table(self, people: pd.DataFrame) -> pd.DataFrame:
-        """IID PC1 ... for the people who passed QC."""
+        """IID PC1 ... for the people who passed QC, then FID if it takes that to tell people apart."""
         columns = {f"PC{index + 1}": score for index, score in enumerate(self.scores.T)}
-        return pd.DataFrame({"IID": people["IID"], **columns})[people["status"] == "ok"]
+        family = {} if people["IID"].is_unique else {"FID": people["FID"]}
+        return pd.DataFrame({"IID": people["IID"], **columns, **family})[people["status"] == "ok"]
 
 
 def given_components(path: str | Path | None, people: pd.DataFrame, k: int) -> Components:

@@ -7,7 +7,15 @@ import numpy as np
 from numba import njit
 
 from diggof.arrays import Bools, Floats, Ints
-from diggof.cohort.bits import LOW_BITS, ONE, PEOPLE_PER_WORD, people_mask, popcount, word_blocks
+from diggof.cohort.bits import (
+    HETEROZYGOUS,
+    LOW_BITS,
+    ONE,
+    PEOPLE_PER_WORD,
+    people_mask,
+    popcount,
+    word_blocks,
+)
 from diggof.io.store import Genotypes
 
 _MOST_PER_BYTE = 255
@@ -55,30 +63,33 @@ def count_by_variant(genotypes: Genotypes, rows: Ints, groups: Sequence[Bools]) 
     ]
 
 
-def missing_by_person(genotypes: Genotypes, rows: Ints) -> Ints:
-    """How many of `rows` each person has no call at."""
-    return _count_code(genotypes, rows, 0b01, "Counting missing calls")
+def count_by_person(genotypes: Genotypes, rows: Ints, code: int, label: str) -> Ints:
+    """At how many of `rows` each person has the call with this two-bit `code`."""
+    total = np.zeros(genotypes.n_people, dtype=np.int64)
+    for _, words in word_blocks(genotypes, rows, label):
+        total += _count_code(words, code)[: len(total)]
+    return total
 
 
 def heterozygous_by_person(genotypes: Genotypes, rows: Ints, freq: Floats) -> tuple[Ints, Floats]:
     """Each person's heterozygous calls at `rows`, and the number expected at the rows that they have."""
-    chance = 2 * freq * (1 - freq)
-    lost = np.zeros(genotypes.n_people + PEOPLE_PER_WORD)
+    chance = 2 * minor(freq) * (1 - minor(freq))
+    observed = np.zeros(genotypes.n_people, dtype=np.int64)
+    lost = np.zeros(len(observed) + PEOPLE_PER_WORD)
     for block, words in word_blocks(genotypes, rows, "Heterozygosity"):
+        observed += _count_code(words, HETEROZYGOUS)[: len(observed)]
         _add_where_missing(words, chance[block], lost)
-    expected = chance.sum() - lost[: genotypes.n_people]
-    return _count_code(genotypes, rows, 0b10, "Heterozygosity"), expected
+    return observed, chance.sum() - lost[: len(observed)]
 
 
-def _count_code(genotypes: Genotypes, rows: Ints, code: int, label: str) -> Ints:
-    """How often each person has one two-bit code. Each of a word's 32 people gets a byte as a counter."""
-    total = np.zeros(-(-genotypes.n_people // PEOPLE_PER_WORD) * PEOPLE_PER_WORD, dtype=np.int64)
-    for _, words in word_blocks(genotypes, rows, label):
-        for start in range(0, len(words), _MOST_PER_BYTE):
-            counters = np.zeros((4, words.shape[1]), dtype=np.uint64)
-            _tally(words[start : start + _MOST_PER_BYTE], LOW_BITS * np.uint64(code), counters)
-            total += counters.view(np.uint8).T.ravel()
-    return total[: genotypes.n_people]
+def _count_code(words: Ints, code: int) -> Ints:
+    """How often each person has one code. Each of a word's 32 people gets a byte as a counter."""
+    total = np.zeros(words.shape[1] * PEOPLE_PER_WORD, dtype=np.int64)
+    for start in range(0, len(words), _MOST_PER_BYTE):
+        counters = np.zeros((4, words.shape[1]), dtype=np.uint64)
+        _tally(words[start : start + _MOST_PER_BYTE], LOW_BITS * np.uint64(code), counters)
+        total += counters.view(np.uint8).T.ravel()
+    return total
 
 
 @njit(cache=True)

@@ -13,15 +13,16 @@ _EARLY_PASSES = 20  # later, the small eigenproblem costs more than a pass and i
 
 
 @dataclass(frozen=True)
-class Eigenpairs:
-    """Values (k,), largest first, unit vectors (n, k), and whether each met TOLERANCE."""
+class Eigenvectors:
+    """Unit vectors (n, k), of the largest eigenvalue first, and whether each met TOLERANCE."""
 
-    values: Floats
     vectors: Floats
     converged: Bools
 
 
-def leading_eigenpairs(multiply: Callable[[Floats], Floats], start: Floats, k: int, passes: int) -> Eigenpairs:
+def leading_eigenvectors(
+    multiply: Callable[[Floats], Floats], start: Floats, k: int, passes: int
+) -> Eigenvectors:
     """Grow a Krylov basis from `start` (width, n), calling `multiply` on such rows at most `passes` times."""
     width, n = start.shape
     capacity = min(n, width * passes)
@@ -40,7 +41,7 @@ def leading_eigenpairs(multiply: Callable[[Floats], Floats], start: Floats, k: i
             converged = np.linalg.norm(weights[new].T @ rest, axis=1) <= TOLERANCE * values[0]
             if size == capacity or converged.all():
                 break
-    return Eigenpairs(values, basis[:size].T @ weights, converged)
+    return Eigenvectors(basis[:size].T @ weights, converged)
 
 
 def _orthonormal(rows: Floats, basis: Floats) -> Floats:

@@ -7,26 +7,26 @@ from typing import Any
 import numpy as np
 
 from diggof.arrays import Bools, Floats, Ints
-from diggof.cohort.counts import heterozygous_by_person, share
+from diggof.cohort.bits import TWO_COPIES
+from diggof.cohort.counts import count_by_person, heterozygous_by_person, share
 from diggof.cohort.findings import MIN_PEOPLE, a_few, counted, outcome, skipped
 from diggof.cohort.pruning import Markers
-from diggof.io.people import FEMALE, MALE
+from diggof.io.people import FEMALE, MALE, UNKNOWN_SEX
 from diggof.io.store import Genotypes
 
 log = logging.getLogger(__name__)
 
-UNKNOWN = 0
 MIN_AUTOSOMAL_MARKERS = 200
 MIN_X_MARKERS = 50
 MALE_F, FEMALE_F = 0.8, 0.5
-_MIN_EXPECTED = 10  # heterozygous calls; with fewer to expect, a person's F says little
+_MIN_EXPECTED = 10  # calls of a kind; with fewer to expect, a person's count says little
 _SURPRISING = 0.01
 
 
-def inbreeding(genotypes: Genotypes, markers: Markers, people: Bools) -> Floats:
-    """F = 1 - observed / expected heterozygous calls. NaN outside `people`, and with too few calls."""
+def inbreeding(genotypes: Genotypes, markers: Markers, people: Bools) -> tuple[Floats, Floats]:
+    """F = 1 - observed / expected heterozygous calls, and the expected. F is NaN outside `people`."""
     observed, expected = heterozygous_by_person(genotypes, markers.rows, markers.freq)
-    return np.where(people & (expected >= _MIN_EXPECTED), 1 - share(observed, expected), np.nan)
+    return np.where(people & (expected >= _MIN_EXPECTED), 1 - share(observed, expected), np.nan), expected
 
 
 def check_heterozygosity(
@@ -35,7 +35,7 @@ def check_heterozygosity(
     """Each person's F on the autosomal `markers`, and whether it is an outlier."""
     if skipped(settings, "heterozygosity", int(people.sum()), len(markers), MIN_AUTOSOMAL_MARKERS):
         return np.full(len(people), np.nan), np.zeros_like(people)
-    f = inbreeding(genotypes, markers, people)
+    f, _ = inbreeding(genotypes, markers, people)
     limit = settings["heterozygosity_sd"]
     distance = share(np.abs(f - np.nanmean(f)), np.nanstd(f, ddof=1))
     outliers = distance > limit
@@ -65,13 +65,17 @@ def infer_sex(genotypes: Genotypes, markers: Markers, people: Bools) -> tuple[Fl
     """Each person's F on the X `markers`, and the sex that it shows, if any."""
     f = np.full(len(people), np.nan)
     if people.sum() >= MIN_PEOPLE and len(markers) >= MIN_X_MARKERS:
-        f = inbreeding(genotypes, markers, people)
-    return f, np.select([f > MALE_F, f < FEMALE_F], [MALE, FEMALE], UNKNOWN).astype(np.int8)
+        f, expected = inbreeding(genotypes, markers, people)
+        # Some files give males dosages from 0 to 1, which look heterozygous but never reach two copies.
+        twos = count_by_person(genotypes, markers.rows, TWO_COPIES, "Sex check")
+        expected_twos = expected * np.sum(markers.freq**2) / np.sum(2 * markers.freq * (1 - markers.freq))
+        f[np.isfinite(f) & (twos == 0) & (expected_twos >= _MIN_EXPECTED)] = 1
+    return f, np.select([f > MALE_F, f < FEMALE_F], [MALE, FEMALE], UNKNOWN_SEX).astype(np.int8)
 
 
 def check_sex(names: list[str], recorded: Ints, inferred: Ints, settings: dict[str, Any]) -> Bools:
     """Whose X chromosome contradicts their recorded sex."""
-    compared = (recorded != UNKNOWN) & (inferred != UNKNOWN)
+    compared = (recorded != UNKNOWN_SEX) & (inferred != UNKNOWN_SEX)
     mismatch = compared & (recorded != inferred)
     if not compared.any():
         level = logging.WARNING if settings["sex"] == "remove" else logging.INFO

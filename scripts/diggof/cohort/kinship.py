@@ -13,8 +13,8 @@ from diggof.progress import progress
 
 _SCREEN_MARKERS = 16384
 _SCREEN_SD = 4.0
-_STAGE_WORDS = 16
-_TILE = 256
+_STAGE_WORDS = 32
+_TILE = 64
 
 
 def king(genotypes: Genotypes, rows: Ints, pairs: Ints) -> pd.DataFrame:
@@ -34,10 +34,12 @@ def king(genotypes: Genotypes, rows: Ints, pairs: Ints) -> pd.DataFrame:
     return pd.DataFrame({"kinship": kinship, "ibs0": share(opposite, called), "n_variants": called})
 
 
-def screen_pairs(genotypes: Genotypes, markers: Markers, people: Ints, level: float, most: int) -> Ints | None:
+def screen_pairs(
+    genotypes: Genotypes, markers: Markers, people: Ints, level: float, most: int
+) -> Ints | None:
     """The pairs of `people` whose kinship may exceed `level`, or None if there are more than `most`.
 
-    Markers are compared 1,024 at a time. A pair leaves once its estimate is _SCREEN_SD standard errors
+    Markers are compared 2,048 at a time. A pair leaves once its estimate is _SCREEN_SD standard errors
     below the level, which for most unrelated pairs is at once.
     """
     best = np.sort(np.argsort(-minor(markers.freq), kind="stable")[:_SCREEN_MARKERS])
@@ -130,7 +132,7 @@ def _screen(stages: Ints, terms: Floats, start: int, pairs: Ints, n_found: int) 
         for a in range(start, min(b, start + _TILE)):
             product = 0
             for stage in range(stages.shape[0]):
-                for word in range(_STAGE_WORDS):
+                for word in range(stages.shape[3]):  # a constant here would be unrolled, not vectorised
                     both = stages[stage, a, 0, word] & stages[stage, b, 0, word]
                     opposite = both & (stages[stage, a, 1, word] ^ stages[stage, b, 1, word])
                     product += popcount(both) - 2 * popcount(opposite)

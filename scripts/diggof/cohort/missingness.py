@@ -26,10 +26,11 @@ def missingness_p(genotypes: Genotypes, rows: Ints, case: Floats, sex: Ints) -> 
     """
     cases, controls = case == 1, case == 0
     missing = [counts.missing for counts in count_by_variant(genotypes, rows, [cases, controls])]
-    haploid = genotypes.variants["haploid"].to_numpy()[rows]
-    males = [cases & (sex == MALE), controls & (sex == MALE)]
-    for total, counts in zip(missing, count_by_variant(genotypes, rows[haploid], males), strict=True):
-        total[haploid] += counts.one
+    on_x = np.flatnonzero(genotypes.variants["haploid"].to_numpy()[rows])
+    for block in genotypes.blocks(on_x):
+        uncalled = np.isnan(genotypes.read(rows[on_x[block]], males=sex == MALE))
+        for total, group in zip(missing, (cases, controls), strict=True):
+            total[on_x[block]] = np.count_nonzero(uncalled & group, axis=1)
     n_cases, n_controls = int(cases.sum()), int(controls.sum())
     columns = {
         "missing_cases": missing[0] / max(1, n_cases),
@@ -62,7 +63,9 @@ def report_missingness(
     names = variants["id"].where(variants["id"] != ".", variant_keys(variants))
     table = flagged.join(variants[["chrom", "pos"]]).assign(id=names, status=status.iloc[flagged.index])
     if table.empty:
-        log.info("No variant's missingness differs between the cases and controls of %s at p < %g.", trait, limit)
+        log.info(
+            "No variant's missingness differs between the cases and controls of %s at p < %g.", trait, limit
+        )
         return table[COLUMNS]
 
     n_incomplete = (tests["missing_cases"] + tests["missing_controls"] > 0).sum()

@@ -32,13 +32,17 @@ class StandardisedCalls:
         self._mean = ((counts.two - counts.none) / counts.called)[:, None]
         self._scale = np.sqrt(2 / (1 - self._mean**2))
         squares = counts.two + counts.none - counts.called * self._mean[:, 0] ** 2
-        self.sum_of_squares = float(squares @ self._scale[:, 0] ** 2)
+        self.sums_of_squares: Floats = squares * self._scale[:, 0] ** 2
 
     def times(self, vectors: Floats) -> Floats:
-        """X v for each of up to WIDTH `vectors` (k, people), as (variants, k)."""
-        by_code = self._by_code(vectors)
-        parts = [self._forward(block, calls, by_code) for block, calls in self._blocks()]
-        return np.concatenate(parts)[:, : len(vectors)]
+        """X v for each of `vectors` (k, people), as (variants, k)."""
+        columns = []
+        for first in range(0, len(vectors), WIDTH):
+            by_code = self._by_code(vectors[first : first + WIDTH])
+            columns.append(
+                np.vstack([self._forward(block, calls, by_code) for block, calls in self._blocks()])
+            )
+        return np.hstack(columns)[:, : len(vectors)]
 
     def gram_times(self, vectors: Floats) -> Floats:
         """X'X v for each of up to WIDTH `vectors` (k, people), in the same shape."""

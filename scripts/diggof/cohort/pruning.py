@@ -16,8 +16,10 @@ MIN_MAF = 0.05
 MAX_MISSING = 0.1
 MAX_R2 = 0.2
 WINDOW = 100
+MAX_MARKERS = 50_000
 _LD_PEOPLE = 2048
 _CHANCE_CHI2 = 12  # in a small cohort, r² below this over the people is chance and prunes nothing
+_SURE_R2 = 0.6  # but this much always does
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,12 @@ class Markers:
         return Markers(self.rows[index], self.freq[index])
 
 
+def evenly(n: int, most: int) -> Ints:
+    """The positions below `n`, or `most` of them at even steps."""
+    size = min(n, most)
+    return np.arange(size) * n // max(1, size)
+
+
 def is_autosomal(variants: pd.DataFrame) -> Bools:
     """Unplaced variants and other contigs count as autosomal."""
     return ~variants["chrom"].isin(["X", "Y", "MT"]).to_numpy()
@@ -48,12 +56,13 @@ def in_genome_order(variants: pd.DataFrame, rows: Ints) -> Ints:
 
 
 def choose_markers(genotypes: Genotypes, rows: Ints, people: Bools) -> Markers:
-    """Of `rows`, the common and well-called variants of `people` that survive pruning."""
+    """Of `rows`, the common and well-called variants of `people` that survive pruning, thinned evenly."""
     rows = in_genome_order(genotypes.variants, rows)
     (counts,) = count_by_variant(genotypes, rows, [people])
     usable = (minor(counts.freq) >= MIN_MAF) & (share(counts.missing, int(people.sum())) <= MAX_MISSING)
     common = Markers(rows[usable], counts.freq[usable])
-    return common.take(np.flatnonzero(_prune(genotypes, common, people)))
+    unlinked = np.flatnonzero(_prune(genotypes, common, people))
+    return common.take(unlinked[evenly(len(unlinked), MAX_MARKERS)])
 
 
 def _prune(genotypes: Genotypes, common: Markers, people: Bools) -> Bools:
@@ -65,10 +74,10 @@ def _prune(genotypes: Genotypes, common: Markers, people: Bools) -> Bools:
     mask = people_mask(people)
     occupied = np.flatnonzero(mask)
     wanted = max(_LD_PEOPLE // PEOPLE_PER_WORD, len(occupied) * _LD_PEOPLE // max(1, people.sum()))
-    columns = occupied[np.unique(np.arange(wanted) * len(occupied) // wanted)]
+    columns = occupied[evenly(len(occupied), wanted)]
     mask = mask[columns]
     n_people = int(np.bitwise_count(mask).sum())
-    limit = max(MAX_R2, _CHANCE_CHI2 / n_people)
+    limit = min(max(MAX_R2, _CHANCE_CHI2 / n_people), _SURE_R2)
 
     recent = np.zeros((WINDOW, 2, -(-len(columns) // 2)), dtype=np.uint64)
     moments = np.zeros((WINDOW, 2))

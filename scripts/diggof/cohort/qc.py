@@ -10,15 +10,17 @@ import pandas as pd
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.cohort import relatives, variant_qc
-from diggof.cohort.counts import minor, missing_by_person
+from diggof.cohort.bits import MISSING
+from diggof.cohort.counts import count_by_person, minor
 from diggof.cohort.findings import counted, skipped
-from diggof.cohort.heterozygosity import MIN_X_MARKERS, UNKNOWN, check_heterozygosity, check_sex, infer_sex
+from diggof.cohort.heterozygosity import MIN_X_MARKERS, check_heterozygosity, check_sex, infer_sex
 from diggof.cohort.ledger import Ledger
 from diggof.cohort.missingness import DIFFERENTIAL, missingness_p
 from diggof.cohort.pruning import MIN_MAF, choose_markers, in_genome_order, is_autosomal
 from diggof.cohort.roster import Roster
 from diggof.errors import InputError
 from diggof.io.lists import listed_people, listed_variants
+from diggof.io.people import UNKNOWN_SEX
 from diggof.io.store import Genotypes
 
 log = logging.getLogger(__name__)
@@ -85,32 +87,45 @@ class _Run:
             x_f=x_f,
         )
         variants = table.assign(status=self.variants.status).join(measures.drop(columns="uncalled"))
-        log.info("QC kept %s people and %s variants.", *(f"{x.kept.sum():,}" for x in (self.people, self.variants)))
+        log.info(
+            "QC kept %s people and %s variants.", *(f"{x.kept.sum():,}" for x in (self.people, self.variants))
+        )
         return Outcome(people, variants, pairs)
 
     def _apply_lists(self, selected: Bools) -> None:
         table = self.genotypes.variants
         if not self.variants.kept.any():
-            reasons = ", ".join(f"{count:,} for {why}" for why, count in table["status"].value_counts().items())
+            reasons = ", ".join(
+                f"{count:,} for {why}" for why, count in table["status"].value_counts().items()
+            )
             raise InputError(f"Every variant was left out on reading: {reasons}. See the `calls` settings.")
         if not (self.variants.kept & selected).any():
             present = ", ".join(table["chrom"][self.variants.kept].unique()[:30])
-            raise InputError(f"No variant lies on the chromosomes in `chromosomes`. The genotypes have {present}.")
+            raise InputError(
+                f"No variant lies on the chromosomes in `chromosomes`. The genotypes have {present}."
+            )
         self.people.drop(
-            ~self.roster.in_table, "not in sample table", "for having no row in the sample table", fix="Check its IDs."
+            ~self.roster.in_table,
+            "not in sample table",
+            "for having no row in the sample table",
+            fix="Check its IDs.",
         )
         for ledger, kind, listed, frame in (
             (self.people, "samples", listed_people, self.genotypes.people),
             (self.variants, "variants", listed_variants, table),
         ):
             if path := self.settings[f"keep_{kind}"]:
-                ledger.drop(~listed(path, frame), "not in keep list", f"by qc.keep_{kind}", fix=f"Check {path}.")
+                ledger.drop(
+                    ~listed(path, frame), "not in keep list", f"by qc.keep_{kind}", fix=f"Check {path}."
+                )
             if path := self.settings[f"exclude_{kind}"]:
-                ledger.drop(listed(path, frame), "in exclude list", f"by qc.exclude_{kind}", fix=f"Check {path}.")
+                ledger.drop(
+                    listed(path, frame), "in exclude list", f"by qc.exclude_{kind}", fix=f"Check {path}."
+                )
         relatives.check_size(int(self.people.kept.sum()), self.settings)
 
     def _drop_poorly_called(self, rows: Ints) -> Floats:
-        missing = missing_by_person(self.genotypes, rows) / len(rows)
+        missing = count_by_person(self.genotypes, rows, MISSING, "Counting missing calls") / len(rows)
         limit = self.settings["sample_missing"]
         self.people.drop(
             missing > limit,
@@ -128,22 +143,28 @@ class _Run:
         kept, recorded = self.people.kept, self.roster.sex
         markers = choose_markers(self.genotypes, np.flatnonzero(on_x), kept)
         x_f, inferred = infer_sex(self.genotypes, markers, kept)
-        self.sex = np.where(recorded == UNKNOWN, inferred, recorded).astype(np.int8)
+        self.sex = np.where(recorded == UNKNOWN_SEX, inferred, recorded).astype(np.int8)
         if n_inferred := int((self.sex != recorded).sum()):
-            log.info("Sex was inferred from X for %s with none recorded.", counted(n_inferred, "person", "people"))
-        if (on_x & selected).any() and (n_unknown := int((kept & (self.sex == UNKNOWN)).sum())):
+            log.info(
+                "Sex was inferred from X for %s with none recorded.", counted(n_inferred, "person", "people")
+            )
+        if (on_x & selected).any() and (n_unknown := int((kept & (self.sex == UNKNOWN_SEX)).sum())):
             log.warning(
                 "The sex of %s is neither recorded nor clear from X. They count as diploid there, and stay out of "
                 "its Hardy-Weinberg test. Give a sex column in the sample table, or set `chromosomes: autosomes`.",
                 counted(n_unknown, "person", "people"),
             )
-        if self._wanted("sex") and not skipped(self.settings, "sex", int(kept.sum()), len(markers), MIN_X_MARKERS):
+        if self._wanted("sex") and not skipped(
+            self.settings, "sex", int(kept.sum()), len(markers), MIN_X_MARKERS
+        ):
             names = self.genotypes.people["IID"].tolist()
             self._flag("sex", SEX_MISMATCH, check_sex(names, recorded, inferred, self.settings))
         return x_f
 
     def _measure(self, rows: Ints) -> pd.DataFrame:
-        return variant_qc.measure_variants(self.genotypes, rows, self.people.kept, self.sex, self.roster.controls)
+        return variant_qc.measure_variants(
+            self.genotypes, rows, self.people.kept, self.sex, self.roster.controls
+        )
 
     def _compare_people(self, measures: pd.DataFrame, missing: Floats) -> tuple[Floats, pd.DataFrame]:
         """Heterozygosity and kinship, on the autosomal variants that would pass among the people so far."""
@@ -166,7 +187,9 @@ class _Run:
         return f, pairs
 
     def _filter_variants(self, measures: pd.DataFrame, selected: Bools) -> None:
-        most_missing, least_maf, least_p = (self.settings[key] for key in ("variant_missing", "min_maf", "hwe_p"))
+        most_missing, least_maf, least_p = (
+            self.settings[key] for key in ("variant_missing", "min_maf", "hwe_p")
+        )
         told = {
             variant_qc.MISSING_CALLS: (
                 f"for more than {most_missing:g} of their calls missing",
@@ -195,10 +218,14 @@ class _Run:
         if self.settings["differential_missing"] == "remove":
             rows, differs = np.flatnonzero(self.variants.kept), np.zeros_like(selected)
             for case in self.roster.binary_traits:
-                tests = missingness_p(self.genotypes, rows, np.where(self.people.kept, case, np.nan), self.sex)
+                tests = missingness_p(
+                    self.genotypes, rows, np.where(self.people.kept, case, np.nan), self.sex
+                )
                 differs[rows] |= tests["p"].to_numpy() < self.settings["differential_missing_p"]
             cause = "for missingness that differs between cases and controls"
-            self.variants.drop(differs, DIFFERENTIAL, cause, fix="Lower qc.differential_missing_p to keep them.")
+            self.variants.drop(
+                differs, DIFFERENTIAL, cause, fix="Lower qc.differential_missing_p to keep them."
+            )
         self.variants.drop(
             ~selected,
             variant_qc.OTHER_CHROMOSOME,

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from diggof.arrays import Bools, Floats, Ints
-from diggof.cohort.kinship import king, screen_pairs
-from diggof.cohort.pruning import Markers
 from diggof.cohort.findings import a_few, counted, skipped
+from diggof.cohort.kinship import king, screen_pairs
+from diggof.cohort.pruning import Markers, evenly
 from diggof.errors import InputError
 from diggof.io.store import Genotypes
 
@@ -73,7 +73,9 @@ def find_relatives(
     pairs.insert(1, "second", candidates[:, 1])
     # Chance grows where two people have few calls in common, and a handful would make anyone a duplicate.
     pairs = pairs[(pairs["kinship"] > level) & (pairs["n_variants"] >= MIN_MARKERS)]
-    pairs = pairs.sort_values(["kinship", "first", "second"], ascending=[False, True, True], ignore_index=True)
+    pairs = pairs.sort_values(
+        ["kinship", "first", "second"], ascending=[False, True, True], ignore_index=True
+    )
     pairs["degree"] = np.select([pairs["kinship"] > low for low in _DEGREES], [*_DEGREES.values()], "distant")
     _announce(pairs, genotypes.people["IID"], level, settings["relatives"])
     return pairs
@@ -115,7 +117,7 @@ def _level(genotypes: Genotypes, rows: Ints, members: Ints, settings: dict[str, 
 
 def _standard_error(genotypes: Genotypes, rows: Ints, members: Ints) -> float:
     """From how the two halves of the genome disagree on the same pairs. LD adds to that; ancestry cancels."""
-    sample = members[np.unique(np.arange(_NOISE_PEOPLE) * len(members) // _NOISE_PEOPLE)]
+    sample = members[evenly(len(members), _NOISE_PEOPLE)]
     pairs = np.concatenate([np.column_stack([sample, np.roll(sample, step)]) for step in range(1, 9)])
     first, second = (king(genotypes, half, pairs)["kinship"] for half in np.array_split(rows, 2))
     gap = (first - second).abs().median()

@@ -24,7 +24,9 @@ def passed_qc(variants: pd.DataFrame) -> Bools:
     return variants["status"].isin(["ok", OTHER_CHROMOSOME]).to_numpy()
 
 
-def measure_variants(genotypes: Genotypes, rows: Ints, people: Bools, sex: Ints, controls: Bools) -> pd.DataFrame:
+def measure_variants(
+    genotypes: Genotypes, rows: Ints, people: Bools, sex: Ints, controls: Bools
+) -> pd.DataFrame:
     """freq, mac, missing, uncalled and hwe_p among `people`, indexed by `rows`.
 
     On X outside the PARs a male has one allele, and his heterozygous call counts in `missing`, though not in
@@ -57,10 +59,10 @@ def failures(measures: pd.DataFrame, settings: dict[str, Any]) -> dict[str, Bool
 def _measure(genotypes: Genotypes, rows: Ints, diploid: Bools, haploid: Bools, tested: Bools) -> pd.DataFrame:
     pairs, singles, controls = count_by_variant(genotypes, rows, [diploid, haploid, tested])
     uncalled = pairs.missing + singles.missing
-    if genotypes.has_dosages:
+    if genotypes.has_dosages or haploid.any():
         copies, n_single = _sum_dosages(genotypes, rows, diploid, haploid)
     else:
-        copies, n_single = 2.0 * pairs.two + pairs.one + singles.two, singles.two + singles.none
+        copies, n_single = 2.0 * pairs.two + pairs.one, np.zeros_like(uncalled)
     alleles, n_people = 2 * pairs.called + n_single, int((diploid | haploid).sum())
     hwe_p = hardy_weinberg_p(controls.two, controls.one, controls.none)
     columns = {
