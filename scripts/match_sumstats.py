@@ -7,7 +7,7 @@ import numpy as np
 from diggof.io import frames
 from diggof.io.tsv import write_table
 from diggof.step import step
-from diggof.sumstats.match import PANEL_COLUMNS, TABLE_COLUMNS, match_study, needs_signs
+from diggof.sumstats.match import PANEL_COLUMNS, TABLE_COLUMNS, compact, match_study, needs_signs
 from diggof.sumstats.panel_ld import report_panel_size
 from diggof.sumstats.study import load_study
 
@@ -18,9 +18,10 @@ with step(snakemake) as out:
     params = snakemake.params
     n_people = (frames.load_frame(snakemake.input.qc, "people", ["status"])["status"] == "ok").sum()
     report_panel_size(n_people, ld_from_study=params.matching["ld_from_study"])
+    panel = compact(frames.load_frame(snakemake.input.qc, "variants", PANEL_COLUMNS))
     matched = match_study(
         load_study(snakemake.input.sumstats, params.columns),
-        frames.load_frame(snakemake.input.qc, "variants", PANEL_COLUMNS),
+        panel,
         params.matching,
         build=params.build,
         chromosomes=params.chromosomes,

@@ -3,6 +3,7 @@
 import errno
 import json
 import logging
+import resource
 import shutil
 import sys
 import traceback
@@ -70,7 +71,13 @@ def step(snakemake: Any) -> Iterator[dict[str, Path]]:
         _write_log(log, notes, f"{trace}{message}\n")
         sys.exit(trace + message)
     _discard(drafts)
-    _write_log(log, notes, "")
+    _write_log(log, notes, _usage())
+
+
+def _usage() -> str:
+    used = resource.getrusage(resource.RUSAGE_SELF)
+    megabytes = used.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return f"used: {used.ru_utime + used.ru_stime:.2f} s of CPU, {megabytes:.0f} MB of memory\n"
 
 
 def _explain(error: Exception, rule: str) -> str:

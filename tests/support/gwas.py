@@ -7,6 +7,7 @@ from scipy.stats import norm
 from diggof.schema import schema
 from diggof.sumstats.match import match_study
 from diggof.sumstats.study import load_study
+from support.filesets import run_tool
 
 COMPLEMENT = str.maketrans("ACGT", "TGCA")
 PLAIN_PAIRS = ("AG", "CT", "GT", "CA", "TC", "GA")
@@ -57,6 +58,30 @@ def flip_strands(study, rows):
         name: study[name].str.translate(COMPLEMENT).str[::-1] for name in ("effect_allele", "other_allele")
     }
     return study.assign(**{name: study[name].mask(rows, alleles) for name, alleles in flipped.items()})
+
+
+def scramble(study):
+    """The same results, with a random half of the rows swapped and another on the other strand."""
+    swaps, flips = np.random.default_rng(0).random((2, len(study))) < 0.5
+    return flip_strands(swap_alleles(study, swaps), flips)
+
+
+def plink2_gwas(folder, bed, *options):
+    """Run plink2 --glm for a null trait "y" on the genotypes of `bed`.
+
+    Returns its file, the same results as `make_study` gives them, and the settings of the genotype route.
+    """
+    people = pd.read_csv(bed.with_suffix(".fam"), sep=r"\s+", usecols=[0, 1], names=["FID", "IID"])
+    samples = folder / "samples.tsv"
+    y = np.random.default_rng(0).normal(size=len(people))
+    people.assign(y=y).to_csv(samples, sep="\t", index=False)
+    inputs = ["--bfile", bed.with_suffix(""), "--pheno", samples, *options]
+    run_tool("plink2", *inputs, "--glm", "allow-no-covars", "cols=+a1freq,+ax", "--out", folder / "gwas")
+    path = folder / "gwas.y.glm.linear"
+    names = {"#CHROM": "chrom", "A1": "effect_allele", "AX": "other_allele", "A1_FREQ": "freq", "OBS_CT": "n"}
+    study = pd.read_csv(path, sep="\t").rename(columns=lambda name: names.get(name, name.lower()))
+    settings = {"genotypes": bed, "samples": samples, "traits": ["y"], "pcs": 0}
+    return path, study[["id", "pos", *names.values(), "beta", "se", "p"]], settings
 
 
 def _gwas_ssf(s):

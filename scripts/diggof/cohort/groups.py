@@ -1,7 +1,7 @@
 """Variants grouped into genes or sets."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,10 +10,13 @@ import numpy as np
 import pandas as pd
 
 from diggof.arrays import Ints
-from diggof.cohort.membership import Membership, in_gene_sets, in_genes, in_sets, on_chromosomes, windows
+from diggof.cohort.build_check import declared_clues, gene_clues, require_one_build, variant_clues
+from diggof.cohort.masks import Masks, stack_masks
+from diggof.cohort.membership import Membership, find_genes, in_gene_sets, in_genes, in_sets, on_chromosomes, windows
 from diggof.errors import InputError
+from diggof.io.cells import show
 from diggof.io.genes import read_genes
-from diggof.io.sets import read_gene_sets, read_sets
+from diggof.io.sets import Sets, read_gene_sets, read_sets
 from diggof.io.variant_index import VariantIndex
 
 log = logging.getLogger(__name__)
@@ -28,28 +31,90 @@ class Groups:
     members: Ints
 
 
+class _Files:
+    """The genes, sets and masks of a run, read and checked as far as they can be without variants."""
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        self.genes_path, self.sets_path = Path(settings["genes"] or ""), Path(settings["sets"] or "")
+        self.genes = read_genes(self.genes_path) if settings["genes"] else None
+        self.build = settings["build"]
+        self.clues = declared_clues(self.build)
+        self.sets = Sets()
+        if self.genes is None:
+            self.sets = read_sets(self.sets_path)
+            if any(settings["window_kb"]):
+                log.warning("`window_kb` is not used, as `sets` lists the variants themselves.")
+        else:
+            self.clues += gene_clues(self.genes_path, self.genes)
+            require_one_build(self.clues)
+            self.windows = windows(self.genes_path, self.genes, settings["window_kb"])
+            if settings["sets"]:
+                self.sets = read_gene_sets(self.sets_path)
+                self.set_genes = find_genes(self.sets_path, self.sets, self.genes)
+        self.masks = Masks(settings, self.sets)
+
+
 def check_group_files(config: Mapping[str, Any]) -> None:
-    if config["genes"]:
-        windows(Path(config["genes"]), read_genes(config["genes"]), config["window_kb"])
-    if config["sets"]:
-        (read_gene_sets if config["genes"] else read_sets)(config["sets"])
+    """Stop on any fault that the gene, set and mask files show by themselves."""
+    _Files(config)
 
 
 def group_variants(variants: pd.DataFrame, settings: Mapping[str, Any], contigs: Mapping[str, int]) -> Groups:
-    index = VariantIndex(variants)
-    if settings["genes"]:
-        found = in_genes(Path(settings["genes"]), read_genes(settings["genes"]), index, settings["window_kb"])
-        if settings["sets"]:
-            found = in_gene_sets(Path(settings["sets"]), read_gene_sets(settings["sets"]), found, index)
+    """A group for each gene or set on the cohort's chromosomes, and each mask. Variants of any status count.
+
+    `contigs` are the chromosome lengths that the genotype files declare.
+    """
+    files, index = _Files(settings), VariantIndex(variants)
+    _check_builds(files, variants, contigs)
+    if files.genes is None:
+        matches = index.by_name(files.sets.members)
+        listed, found = matches.asked, in_sets(files.sets_path, files.sets, matches, index)
     else:
-        sets = read_sets(settings["sets"])
-        found = in_sets(Path(settings["sets"]), sets, index.by_name(sets.members), index)
-    found = on_chromosomes(
-        found, index, set(index.chromosomes) & set(settings["chromosomes"] or index.chromosomes)
+        listed, found = None, in_genes(files.genes, files.windows, index)
+    _require_variants(files, found, index, settings["chromosomes"])
+    parts = {
+        name: Membership(found.table, found.owners[kept], found.rows[kept])
+        for name, kept in files.masks.select(found, index, listed).items()
+    }
+    if files.genes is not None and settings["sets"]:
+        parts = {name: in_gene_sets(files.sets, files.set_genes, part, index) for name, part in parts.items()}
+        found = in_gene_sets(files.sets, files.set_genes, found, index)
+        _require_variants(files, found, index, settings["chromosomes"])
+    shown = on_chromosomes(found, index, settings["chromosomes"])
+    if parts:
+        found, shown = stack_masks(found, parts), np.repeat(shown, len(parts))
+    groups = _as_groups(found.only(shown), index)
+    if not len(groups.members):
+        raise InputError("No variant is in any mask. Check their `labels`, `where` and `max_maf`.")
+    return groups
+
+
+def _check_builds(files: _Files, variants: pd.DataFrame, contigs: Mapping[str, int]) -> None:
+    own = variant_clues(variants, contigs)
+    require_one_build([*files.clues, *own])
+    if files.genes is None or files.build:
+        return
+    if len(require_one_build(own)) != 1 or len(require_one_build(files.clues)) != 1:
+        known = next((f" Only this is plain: {c.text}." for c in files.clues + own if len(c.builds) == 1), "")
+        log.warning(
+            f"The files do not show that {files.genes_path.name} and the genotypes share a genome build, and "
+            f"with another build most variants fall in the wrong gene.{known} Set `build` to that of the genotypes."
+        )
+
+
+def _require_variants(files: _Files, found: Membership, index: VariantIndex, chosen: Sequence[str]) -> None:
+    if on_chromosomes(found, index, chosen)[found.owners].any():
+        return
+    if len(found.rows):
+        raise InputError(f"No variant on {show(chosen)} is in any gene or set. Change `chromosomes`.")
+    assert files.genes is not None
+    places = [f"{chrom}:{start}-{end}" for chrom, start, end in files.genes[["chrom", "start", "end"]][:2].values]
+    of_sets = f" that {files.sets_path.name} lists" if "strand" not in found.table else ""
+    raise InputError(
+        f"No variant is in any gene of {files.genes_path.name}{of_sets}. Its first genes lie at {show(places)}; "
+        f"the genotypes have {show(index.keys(index.order[:2]))}. Check the chromosome names and the genome "
+        "build, or set `window_kb`. Variants with no position need `sets` in place of `genes`."
     )
-    if not len(found.rows):
-        raise InputError("No variant is in any gene. Check the chromosome names and the genome build.")
-    return _as_groups(found, index)
 
 
 def _as_groups(membership: Membership, index: VariantIndex) -> Groups:

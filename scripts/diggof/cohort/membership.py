@@ -52,9 +52,9 @@ def windows(path: Path, genes: pd.DataFrame, window_kb: Sequence[float]) -> tupl
     return np.maximum(genes["start"].to_numpy() - left, 1), genes["end"].to_numpy() + right
 
 
-def in_genes(path: Path, genes: pd.DataFrame, index: VariantIndex, window_kb: Sequence[float]) -> Membership:
-    """The variants within each gene and its window."""
-    first, last = windows(path, genes, window_kb)
+def in_genes(genes: pd.DataFrame, ends: tuple[Ints, Ints], index: VariantIndex) -> Membership:
+    """The variants from each gene's first base to its last, as `windows` gives them."""
+    first, last = ends
     chroms = genes["chrom"].tolist()
     low = np.searchsorted(index.sorted_places, index.place(chroms, first), "left")
     high = np.searchsorted(index.sorted_places, index.place(chroms, last), "right")
@@ -88,40 +88,54 @@ def in_sets(path: Path, sets: Sets, matches: Matches, index: VariantIndex) -> Me
     counted = present[owners]
     names = [sets.members[member] for member in np.flatnonzero(absent & counted)]
     _log_unmatched(path, names, int(counted.sum()), "the genotypes")
-    return Membership(table, owners[matches.asked], matches.rows[:])
+    return Membership(table, owners[matches.asked], matches.rows)
 
 
-def in_gene_sets(path: Path, sets: Sets, genes: Membership, index: VariantIndex) -> Membership:
-    """The variants of each set's genes, which are named by symbol or by ID."""
+def rows_by_name(table: pd.DataFrame) -> dict[str, set[int]]:
+    """The rows of a table of genes or sets, by the `name_key` of their names, symbols and IDs."""
     known: dict[str, set[int]] = {}
-    for column in ("gene", "symbol", "gene_id"):
-        for row, name in enumerate(genes.table[column].tolist()):
-            known.setdefault(name_key(name), set()).add(row)
+    for column in table.columns.intersection(["gene", "symbol", "gene_id"]):
+        for row, name in enumerate(table[column].tolist()):
+            if name:
+                known.setdefault(name_key(name), set()).add(row)
+    return known
+
+
+def find_genes(path: Path, sets: Sets, genes: pd.DataFrame) -> Matches:
+    """The rows of `genes` that `sets.members` name, by symbol or by ID."""
+    known = rows_by_name(genes)
     found = [known.get(name_key(name), ()) for name in sets.members]
-    absent = np.array([not rows for rows in found], dtype=bool)
-    if absent.all():
+    absent = [name for name, rows in zip(sets.members, found, strict=True) if not rows]
+    if len(absent) == len(found):
         raise InputError(
             f"No gene of {path.name} is in the gene table. It has {show(sets.members[:3])}; the table has "
-            f"{show(genes.table['gene'][:3])}. Use the same kind of name in both. If the file holds sets of "
+            f"{show(genes['gene'][:3])}. Use the same kind of name in both. If the file holds sets of "
             "variants, remove `genes` from the config."
         )
-    set_of = np.repeat(sets.owners, list(map(len, found)))
-    gene_of = np.array([row for rows in found for row in rows])
+    _log_unmatched(path, absent, len(found), "the gene table")
+    asked = np.repeat(np.arange(len(found)), list(map(len, found)))
+    return Matches(asked, np.array([row for rows in found for row in rows]))
+
+
+def in_gene_sets(sets: Sets, matches: Matches, genes: Membership, index: VariantIndex) -> Membership:
+    """The variants of each set's genes. `matches` are those of `find_genes`."""
+    set_of = np.array(sets.owners)
     bounds = np.searchsorted(genes.owners, np.arange(len(genes.table) + 1))
-    pairs, places = expand_ranges(bounds[gene_of], bounds[gene_of + 1])
-    owners, rows = set_of[pairs], genes.rows[places]
+    pairs, places = expand_ranges(bounds[matches.rows], bounds[matches.rows + 1])
+    owners, rows = set_of[matches.asked][pairs], genes.rows[places]
     table = _spans(list(sets.numbers), owners, index.places[rows], index)
     table["status"] = "no variant in the set's genes"
-    table["n_unmatched"] = np.bincount(np.array(sets.owners)[absent], minlength=len(table))
+    table["n_unmatched"] = np.bincount(np.delete(set_of, matches.asked), minlength=len(table))
     return Membership(table, owners, rows)
 
 
-def on_chromosomes(membership: Membership, index: VariantIndex, wanted: Collection[str]) -> Membership:
-    """Without the genes and sets that lie wholly on other chromosomes."""
+def on_chromosomes(membership: Membership, index: VariantIndex, chosen: Collection[str]) -> Bools:
+    """The genes and sets that do not lie wholly off the cohort's chromosomes, or off those `chosen`, if any."""
     table, owners, rows = membership
-    inside = np.isin(index.chromosomes, list(wanted))[index.chromosome_numbers[rows]]
+    wanted = [name for name in index.chromosomes if not chosen or name in chosen]
+    inside = np.isin(index.chromosomes, wanted)[index.chromosome_numbers[rows]]
     held, reached = (np.bincount(some, minlength=len(table)) > 0 for some in (owners, owners[inside]))
-    return membership.only(np.where(held, reached, table["chrom"].isin([*wanted, UNPLACED])))
+    return np.where(held, reached, table["chrom"].isin([*wanted, UNPLACED]))
 
 
 def _spans(names: list[str], owners: Ints, places: Ints, index: VariantIndex) -> pd.DataFrame:

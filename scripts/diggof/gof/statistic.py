@@ -32,6 +32,7 @@ class Statistic(ABC):
     """
 
     knots = 96
+    monotone = True  # False if a rank's level can drop as y falls
 
     def __init__(self, n: int) -> None:
         self.n = n
@@ -47,6 +48,10 @@ class Statistic(ABC):
     def level_of(self, value: float) -> float:
         """The inverse of `value`."""
         return value
+
+    def caveat(self, sorted_log_p: Floats) -> str | None:
+        """What a user should know about the statistic at these (n,) increasing log p-values."""
+        return None
 
     def log_boundary(self, ranks: Ints, level: float | Floats) -> Floats:
         """Log of the largest y at which each rank reaches `level`; -inf if none. The arguments broadcast."""
@@ -72,6 +77,11 @@ class Member:
     label: str
     alpha0: float = 0.0
     alpha1: float = 1.0
+
+    @property
+    def monotone(self) -> bool:
+        """Whether smaller p-values never lower it, so that reaching a level is crossing a boundary."""
+        return self.alpha0 == 0 and self.statistic.monotone
 
     def level(self, sorted_log_p: Floats) -> Floats:
         """Level of each row of (..., n) increasing log p-values; -inf where truncation leaves no rank."""

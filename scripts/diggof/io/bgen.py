@@ -12,9 +12,10 @@ import pandas as pd
 from diggof.arrays import Floats, Ints
 from diggof.errors import InputError
 from diggof.io.calls import CallWriter
+from diggof.io.chromosomes import normalise
 from diggof.io.decoding import open_text
 from diggof.io.filesets import companions, cut_off
-from diggof.io.people import check_people_count, find_people, people_frame
+from diggof.io.people import PloidyOnX, check_people_count, find_people, people_frame
 from diggof.io.variants import VariantList, check_variant_count
 from diggof.progress import progress
 
@@ -76,6 +77,9 @@ def read_variants(path: Path, calls: Mapping[str, Any], writer: CallWriter | Non
                 variants.add(record.chrom, record.pos, name, allele, first)
             if writer and others:
                 ploidy = record.ploidy
+                if normalise(record.chrom) == "X":
+                    writer.ploidy = writer.ploidy or PloidyOnX(len(ploidy))
+                    writer.ploidy.add(ploidy == 1, ploidy == 2, ploidy > 0)
                 writer.add(_dosages(record, len(others), ploidy))
                 polyploid += np.count_nonzero(ploidy > 2)
             elif writer:
@@ -96,7 +100,15 @@ def _dosages(record: Any, n_alts: int, ploidy: Ints) -> Floats:
         if (who := ploidy == copies).any():
             weights = _allele_counts(n_alts + 1, copies, record.is_phased) * (2 // copies)
             dosages[:, who] = weights[1:] @ probabilities[who, : weights.shape[1]].T
+    if lowest == 1 and _has_eight_bits(dosages):
+        # plink2 writes a male's heterozygous call as the probability 1/2, which eight bits cannot hold.
+        dosages[(ploidy == 1) & (np.abs(dosages - 1) < 1.5 / 255)] = 1
     return dosages
+
+
+def _has_eight_bits(dosages: Floats) -> bool:
+    steps = 255 * dosages
+    return not (np.abs(steps - np.rint(steps)) > 1e-3).any()
 
 
 def _allele_counts(n_alleles: int, copies: int, phased: bool) -> Floats:

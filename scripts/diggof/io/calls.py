@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from diggof.arrays import Floats
+from diggof.io.people import PloidyOnX
 
 Bytes = NDArray[np.uint8]
 Counts = NDArray[np.int8]
@@ -25,7 +26,6 @@ BED_HEADER_BYTES = 3
 BLOCK_CALLS = 1 << 22
 CACHED_CALLS = 1 << 17  # as floats, these fit in a processor's cache
 
-_CODE_OF_COUNT = bytes([0b11, 0b10, 0b00]).ljust(256, b"\x01")
 _CODES = (np.arange(256)[:, None] >> np.arange(0, 8, 2)) & 3
 _FOUR_DOSAGES = np.array([2, np.nan, 1, 0], np.float32)[_CODES]
 _FOUR_COUNTS = np.array([2, 3, 1, 0], np.int8)[_CODES]
@@ -52,16 +52,20 @@ def rows_per_block(n_people: int) -> int:
 def pack(counts: Counts) -> Bytes:
     """Allele counts (variants, people) as packed calls. Anything but 0, 1 or 2 is missing."""
     n_rows, n_people = counts.shape
-    padded = np.full((n_rows, 4 * packed_width(n_people)), 2, np.int8)
-    padded[:, :n_people] = counts
-    words = np.frombuffer(padded.tobytes().translate(_CODE_OF_COUNT), "<u4")
+    padded = np.empty((n_rows, 4 * packed_width(n_people)), np.uint8)
+    padded[:, n_people:] = 2
+    np.minimum(counts.astype(np.int8, copy=False).view(np.uint8), np.full(n_people, 3, np.uint8), out=padded[:, :n_people])
     # The product gathers the two low bits of each of a word's four bytes in its top byte.
-    return ((words * np.uint32(0x01041040)) >> 24).astype(np.uint8).reshape(n_rows, packed_width(n_people))
+    words = padded.view("<u4")
+    words *= np.uint32(0x01041040)
+    words >>= 24
+    pairs = words.astype(np.uint8)
+    return ~(pairs ^ ((pairs >> 1) & 0b01010101))  # 0, 1, 2, 3 become 11, 10, 00, 01
 
 
-def unpack(packed: Bytes) -> NDArray[np.float32]:
-    """Packed calls as dosages (variants, 4 x bytes), NaN where missing, padding included."""
-    return _FOUR_DOSAGES.take(packed, axis=0).reshape(len(packed), 4 * packed.shape[1])
+def unpack(packed: Bytes, out: NDArray[np.float32]) -> None:
+    """Packed calls as dosages, NaN where missing, in `out`: C-ordered (variants, 4 x bytes)."""
+    _FOUR_DOSAGES.take(packed, axis=0, out=out.reshape(*packed.shape, 4), mode="wrap")
 
 
 def unpack_counts(packed: Bytes) -> Counts:
@@ -69,11 +73,11 @@ def unpack_counts(packed: Bytes) -> Counts:
     return _FOUR_COUNTS.take(packed, axis=0).reshape(len(packed), 4 * packed.shape[1])
 
 
-def steps_to_dosages(steps: Steps) -> NDArray[np.float32]:
-    """Stored dosages as floats, NaN where missing."""
-    dosages = np.multiply(steps, np.float32(1 / STEPS_PER_ALLELE), dtype=np.float32)
-    dosages[steps == MISSING_STEPS] = np.nan
-    return dosages
+def steps_to_dosages(steps: Steps, out: NDArray[np.float32]) -> None:
+    """Stored dosages as floats, NaN where missing, in `out`, which is C-ordered."""
+    out[:] = steps
+    out *= np.float32(1 / STEPS_PER_ALLELE)
+    out.reshape(-1)[np.flatnonzero(steps == MISSING_STEPS)] = np.nan
 
 
 def steps_to_counts(steps: Steps) -> Counts:
@@ -89,7 +93,7 @@ class CallWriter:
         self.file = file
         self.storage = bytearray()
         self.bed: Path | None = None
-        self.ploidy_unknown = False  # whether X has dosages that do not say who is haploid
+        self.ploidy: PloidyOnX | None = None  # from formats that state it
         self._waiting: list[Counts | Floats] = []
         self._waiting_calls = 0
 
@@ -123,13 +127,17 @@ class CallWriter:
         """Write the rows that are waiting."""
         if not self._waiting:
             return
-        rows = np.concatenate(self._waiting)
+        rows = np.ascontiguousarray(np.concatenate(self._waiting))
         self._waiting, self._waiting_calls = [], 0
         if rows.dtype == np.int8:
             self.file.write(pack(rows).data)
             self.storage += bytes([Storage.PACKED]) * len(rows)
             return
-        steps = np.fmin(np.rint(np.clip(rows, 0, 2) * STEPS_PER_ALLELE), MISSING_STEPS).astype("<u2")
+        np.clip(rows, 0, 2, out=rows)
+        rows *= STEPS_PER_ALLELE
+        np.rint(rows, out=rows)
+        rows.reshape(-1)[np.flatnonzero(np.isnan(rows))] = MISSING_STEPS
+        steps = rows.astype("<u2")
         whole = ((steps & (STEPS_PER_ALLELE - 1) == 0) | (steps == MISSING_STEPS)).all(axis=1)
         packed = iter(pack(steps_to_counts(steps[whole])))
         for row, is_whole in zip(steps, whole, strict=True):

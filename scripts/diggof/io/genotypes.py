@@ -8,11 +8,13 @@ from typing import Any, Protocol, cast
 
 import pandas as pd
 
+from diggof.arrays import Ints
 from diggof.errors import InputError
 from diggof.io.builds import build_of_contigs
 from diggof.io.calls import CallWriter
 from diggof.io.filesets import companions, format_of, require_fileset
 from diggof.io.imported import save_index
+from diggof.io.people import UNKNOWN_SEX
 from diggof.io.variants import OK, VariantList
 
 __all__ = ["companions", "contig_lengths", "import_genotypes", "read_people", "scan_variants"]
@@ -63,8 +65,20 @@ def import_genotypes(
         writer = CallWriter(file)
         variants = _variants(source, calls, build, writer)
         writer.flush()
+    if writer.ploidy:
+        _fill_in_sex(source, people, writer.ploidy.sex())
     save_index(index, source.name, people, variants, contig_lengths(source), writer)
     log.info(f"{source.name} holds {len(people):,} people and {len(variants):,} variants.")
+
+
+def _fill_in_sex(path: Path, people: pd.DataFrame, shown: Ints) -> None:
+    filled = (people["sex"] == UNKNOWN_SEX) & (shown != UNKNOWN_SEX)
+    people["sex"] = people["sex"].mask(filled, shown)
+    if filled.any():
+        log.info(
+            f"{path.name} shows the sex of {filled.sum():,} people by their ploidy on X. "
+            "It is used where the sample table gives none."
+        )
 
 
 def _reader(path: str | Path) -> Reader:

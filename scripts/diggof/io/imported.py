@@ -31,7 +31,7 @@ def save_index(
         "n_variants": len(variants),
         "contigs": contigs,
         "bed": writer.bed and str(writer.bed),
-        "ploidy_unknown": writer.ploidy_unknown,
+        "ploidy_unknown": bool(writer.ploidy and writer.ploidy.unstated),
     }
     frames.save(
         index,
@@ -88,14 +88,18 @@ class ImportedFile:
             os.close(descriptor)
         return data
 
-    def dosages(self, rows: Ints, storage: Storage) -> NDArray[np.float32]:
-        """Rows that are all kept as `storage`, as floats. Columns past this file's people are padding."""
+    def width(self, storage: Storage) -> int:
+        """The columns that `dosages` fills. Those past this file's people are padding."""
+        return 4 * calls.packed_width(self.n_people) if storage == Storage.PACKED else self.n_people
+
+    def dosages(self, rows: Ints, storage: Storage, out: NDArray[np.float32]) -> None:
+        """Rows that are all kept as `storage`, as floats, in `out`: C-ordered (rows, width)."""
         if storage == Storage.NONE:
-            return np.full((len(rows), self.n_people), np.nan, np.float32)
-        data = self.fetch(rows, storage)
-        if storage == Storage.PACKED:
-            return calls.unpack(data)
-        return calls.steps_to_dosages(data.view("<u2"))
+            out[:] = np.nan
+        elif storage == Storage.PACKED:
+            calls.unpack(self.fetch(rows, storage), out)
+        else:
+            calls.steps_to_dosages(self.fetch(rows, storage).view("<u2"), out)
 
     def counts(self, rows: Ints, storage: Storage) -> calls.Counts:
         """Rows that are all kept as `storage`, as hard calls (rows, this file's people), 3 where missing."""

@@ -73,17 +73,15 @@ def find_variants(names: Sequence[str], variants: pd.DataFrame) -> Ints:
     found = np.full(len(names), -1)
     if not len(names):
         return found
-    asked, rows = VariantIndex(variants).by_name(list(names))
+    index = VariantIndex(variants)
+    asked, rows = index.by_name(list(names))
     usable = np.ones(len(rows), dtype=bool)
     if "status" in variants:
         usable = (variants["status"].iloc[rows] == "ok").to_numpy()
     counts = np.bincount(asked[usable], minlength=len(names))
     if counts.max() > 1:
         place = int(np.argmax(counts))
-        rivals = variants[["chrom", "pos", "other_allele", "effect_allele"]].iloc[
-            rows[usable & (asked == place)]
-        ]
-        keys = [":".join(map(str, row)) for row in rivals.itertuples(index=False)]
+        keys = index.keys(rows[usable & (asked == place)])
         raise InputError(f'"{names[place]}" names several variants: {show(keys)}. Give one of these instead.')
     found[asked[::-1]] = rows[::-1]
     found[asked[usable]] = rows[usable]

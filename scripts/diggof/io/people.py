@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from diggof.arrays import Ints
+from diggof.arrays import Bools, Ints
 from diggof.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -17,6 +17,30 @@ NO_FAMILY = "0"
 UNKNOWN_SEX, MALE, FEMALE = 0, 1, 2
 
 _SEXES = {"1": MALE, "m": MALE, "male": MALE, "2": FEMALE, "f": FEMALE, "female": FEMALE}
+
+
+class PloidyOnX:
+    """What a file's calls on X show of who is haploid there, and so of their sex."""
+
+    def __init__(self, n_people: int) -> None:
+        self.unstated = False  # whether X has dosages that do not say who is haploid
+        self._lead = np.zeros(n_people, np.int32)  # haploid calls less diploid ones
+        self._called = np.zeros(n_people, bool)
+
+    def add(self, haploid: Bools, diploid: Bools, called: Bools) -> None:
+        """Count one variant. One with no haploid call shows nothing: it may be in a PAR."""
+        if haploid.any():
+            self._lead += haploid
+            self._lead -= diploid
+            self._called |= called
+
+    def may_be_haploid(self) -> Bools:
+        """Who has not been shown to be diploid, in a file that has haploid calls."""
+        return (self._lead >= 0) & self._called.any()
+
+    def sex(self) -> Ints:
+        """Male if mostly haploid. Unknown for everyone if no call is haploid."""
+        return np.select([self._lead > 0, self._called], [MALE, FEMALE], UNKNOWN_SEX).astype(np.int8)
 
 
 def check_people_count(path: Path, count: int) -> None:

@@ -86,8 +86,8 @@ def _blocks(reader: Any, path: Path, n_people: int, n_alts: Ints) -> Iterator[Co
         else:
             dosages = np.empty(counts.shape, np.float32)
             reader.read_dosages_range(start, end, dosages)
-            counts[:] = dosages
-            yield counts if np.array_equal(counts, dosages) else np.where(dosages < 0, np.nan, dosages)
+            dosages[dosages < 0] = np.nan
+            yield dosages
 
 
 @contextmanager

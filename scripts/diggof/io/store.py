@@ -25,7 +25,7 @@ class Genotypes:
     """The imported files of one cohort as one matrix, a row per variant and a column per person.
 
     Rows follow the files in the order given. People are aligned by ID; one who is absent from a file has
-    missing calls there. Tables are loaded when first used.
+    missing calls there. Tables are loaded when first used. One thread at a time may read.
     """
 
     def __init__(self, indexes: Sequence[str | Path]) -> None:
@@ -34,6 +34,7 @@ class Genotypes:
         self.n_variants = int(self._starts[-1])
         self.contigs = {name: length for file in self._files for name, length in file.contigs.items()}
         self._halving: dict[tuple[int, bytes], bool] = {}
+        self._scratch = np.empty(0, np.float32)
         check_variant_count("The list of genotype files", self.n_variants)
 
     @cached_property
@@ -65,22 +66,18 @@ class Genotypes:
         over `self.people`: on X outside the PARs, their heterozygous calls become missing.
         """
         wanted = _positions(rows, self.n_variants)
-        chosen = None if people is None else _positions(people, self.n_people)
+        chosen = self._chosen(people)
         dosages = np.empty((len(wanted), self.n_people if chosen is None else len(chosen)), np.float32)
-        for number, storage, places, local in self._pieces(wanted):
-            file, columns = self._files[number], self._columns(number, chosen)
-            decoded = file.dosages(local, storage)
-            if columns is None:
-                dosages[places] = decoded[:, : file.n_people]
-            elif isinstance(places, slice):
-                decoded.take(columns, axis=1, out=dosages[places], mode="clip")
+        for number, storage, places, local in self._pieces(wanted, calls.CACHED_CALLS):
+            if isinstance(places, slice):
+                self._decode(number, storage, local, chosen, dosages[places])
             else:
-                dosages[places] = decoded.take(columns, axis=1, mode="clip")
-            if columns is not None and file.n_people < self.n_people:
-                dosages[np.ix_(np.r_[places], columns < 0)] = np.nan
-        if males is not None:
+                piece = np.empty((len(places), dosages.shape[1]), np.float32)
+                self._decode(number, storage, local, chosen, piece)
+                dosages[places] = piece
+        if males is not None and (haploid := self._haploid[wanted]).any():
             male = males if chosen is None else males[chosen]
-            for place in np.flatnonzero(self._haploid[wanted]):
+            for place in np.flatnonzero(haploid):
                 row = dosages[place]
                 if self._halves_males(wanted[place], males):
                     row[male] = np.minimum(2 * row[male], 2)
@@ -94,7 +91,7 @@ class Genotypes:
         """
         wanted = _positions(rows, self.n_variants)
         packed = np.empty((len(wanted), calls.packed_width(self.n_people)), np.uint8)
-        for number, storage, places, local in self._pieces(wanted):
+        for number, storage, places, local in self._pieces(wanted, 8 * calls.CACHED_CALLS):
             file, columns = self._files[number], self._columns(number, None)
             if storage == Storage.NONE:
                 packed[places] = calls.MISSING_BYTE
@@ -129,6 +126,40 @@ class Genotypes:
         codes = [file.storage + np.int32(len(Storage) * number) for number, file in enumerate(self._files)]
         return np.concatenate(codes)
 
+    @cached_property
+    def _everyone(self) -> Ints:
+        return np.arange(self.n_people)
+
+    def _chosen(self, people: ArrayLike | None) -> Ints | None:
+        """Positions, or None for everyone in order, who need no picking out."""
+        if people is None:
+            return None
+        values = np.asarray(people)
+        if values.dtype != bool and np.array_equal(values, self._everyone):
+            return None
+        return _positions(values, self.n_people)
+
+    def _decode(
+        self, number: int, storage: Storage, rows: Ints, chosen: Ints | None, out: NDArray[np.float32]
+    ) -> None:
+        """Fill `out` with the chosen people's dosages at rows of one file and storage."""
+        file, columns = self._files[number], self._columns(number, chosen)
+        if columns is None and file.width(storage) == file.n_people:
+            file.dosages(rows, storage, out)
+            return
+        # Fresh memory costs more than the decoding, so this is kept from one piece to the next.
+        size = len(rows) * file.width(storage)
+        if len(self._scratch) < size:
+            self._scratch = np.empty(size, np.float32)
+        decoded = self._scratch[:size].reshape(len(rows), -1)
+        file.dosages(rows, storage, decoded)
+        if columns is None:
+            out[:] = decoded[:, : file.n_people]
+            return
+        decoded.take(columns, axis=1, out=out, mode="wrap")
+        if file.n_people < self.n_people:
+            out[:, columns < 0] = np.nan
+
     def _halves_males(self, row: int, males: Bools) -> bool:
         """Whether the row's file, not saying who is haploid, has males' dosages on X running from 0 to 1."""
         number = int(self._starts.searchsorted(row, side="right")) - 1
@@ -150,11 +181,11 @@ class Genotypes:
             return chosen if columns is None else columns
         return columns[chosen]
 
-    def _pieces(self, rows: Ints) -> Iterator[tuple[int, Storage, slice | Ints, Ints]]:
-        """Cut `rows` into small pieces of one file and storage: those two, places in `rows`, rows in the file."""
+    def _pieces(self, rows: Ints, n_calls: int) -> Iterator[tuple[int, Storage, slice | Ints, Ints]]:
+        """Cut `rows` into pieces of one file and storage: those two, places in `rows`, rows in the file."""
         groups = self._groups[rows]
-        size = max(1, calls.CACHED_CALLS // self.n_people)
-        for group in np.unique(groups).tolist():
+        size = max(1, n_calls // self.n_people)
+        for group in set(groups.tolist()):
             number, storage = divmod(group, len(Storage))
             members = np.flatnonzero(groups == group)
             for start in range(0, len(members), size):

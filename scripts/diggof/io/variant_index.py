@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from diggof.arrays import Ints
+from diggof.arrays import Bools, Ints
 from diggof.io.chromosomes import STANDARD, UNPLACED, normalise, sort_key
 
 _ALLELE = r"([A-Za-z]+|\*|-|<[^>]+>|\d)"
@@ -115,11 +115,22 @@ class VariantIndex:
         swapped = (ref == effect) & (alt == other) & ~np.isin(asked, asked[direct])
         return Matches(asked[direct | swapped], rows[direct | swapped])
 
+    def has_allele(self, rows: Ints, alleles: Sequence[str]) -> Bools:
+        """Whether each of these variants has the allele beside it."""
+        asked = np.array([allele.upper() for allele in alleles], dtype=object)
+        found = (self._alleles("effect_allele", rows) == asked) | (self._alleles("other_allele", rows) == asked)
+        return np.asarray(found, dtype=bool)
+
+    def keys(self, rows: Ints) -> list[str]:
+        """These variants as chrom:pos:allele:allele."""
+        some = self.variants[["chrom", "pos", "other_allele", "effect_allele"]].iloc[rows]
+        return [":".join(map(str, row)) for row in some.itertuples(index=False)]
+
     def examples(self) -> list[str]:
         """How the first variants can be named, for a message."""
-        first = self.variants[["id", "chrom", "pos", "other_allele", "effect_allele"]].iloc[:2]
-        names = [(row[0], ":".join(map(str, row[1:]))) for row in first.itertuples(index=False, name=None)]
-        return [name for pair in names for name in pair if name != "."]
+        ids = self.variants["id"].iloc[:2].tolist()
+        pairs = zip(ids, self.keys(np.arange(len(ids))), strict=True)
+        return [name for pair in pairs for name in pair if name != "."]
 
     @cached_property
     def _ids(self) -> tuple[pd.Index, Ints, Ints]:

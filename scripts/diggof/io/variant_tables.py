@@ -23,8 +23,8 @@ CHROM_NAMES = (
 )
 _POS_NAMES = ("POS", "position", "BP", "base_pair_location")
 _REF_NAMES = ("REF", "reference", "other_allele", "A2", "allele2")
-_ALT_NAMES = ("ALT", "alternate", "effect_allele", "A1", "allele1")
-LOCATING_NAMES = ID_NAMES + CHROM_NAMES + _POS_NAMES + _REF_NAMES + _ALT_NAMES
+ALT_NAMES = ("ALT", "alternate", "effect_allele", "A1", "allele1")
+LOCATING_NAMES = ID_NAMES + CHROM_NAMES + _POS_NAMES + _REF_NAMES + ALT_NAMES
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Locator:
     @classmethod
     def of(cls, header: Header, *, by_position: bool = False) -> Self | None:
         """Alleles come before IDs, which the ALTs of one site share. `by_position` lets a position suffice."""
-        key = [header.find(*names) for names in (CHROM_NAMES, _POS_NAMES, _REF_NAMES, _ALT_NAMES)]
+        key = [header.find(*names) for names in (CHROM_NAMES, _POS_NAMES, _REF_NAMES, ALT_NAMES)]
         for columns in (key, [header.find(*ID_NAMES)], key[:2] if by_position else [None]):
             if None not in columns:
                 return cls(tuple(column for column in columns if column is not None))

@@ -29,6 +29,13 @@ class Header:
     contigs: dict[str, int]
     n_lines: int
     is_bcf: bool
+    from_plink: bool
+
+
+def is_gzip(path: Path) -> bool:
+    """Whether the file's content is gzip, of which bgzip is a kind."""
+    with path.open("rb") as file:
+        return file.read(2) == _GZIP
 
 
 def read_header(path: Path) -> Header:
@@ -72,7 +79,9 @@ def _parse(path: Path, lines: Iterable[str], *, is_bcf: bool) -> Header:
                     f"{path.name} line {len(meta) + 1}: the header has {len(columns)} of VCF's 8 fixed "
                     "columns. Separate columns with tabs, or copy the file again if it is cut off."
                 )
-            return Header(columns[SITE_COLUMNS:], contigs_of(meta), len(meta) + 1, is_bcf)
+            names = [name.strip() for name in columns[SITE_COLUMNS:]]
+            from_plink = any(line.startswith("##source=PLINK") for line in meta)
+            return Header(names, contigs_of(meta), len(meta) + 1, is_bcf, from_plink)
         if line.strip() and not line.startswith("#"):
             break
         meta.append(line)

@@ -8,8 +8,8 @@ import pandas as pd
 from diggof.arrays import Floats
 from diggof.errors import InputError
 from diggof.io.lists import find_variants
-from diggof.io.samples import Trait
 from diggof.io.store import Genotypes
+from diggof.io.traits import Trait
 
 
 def complete_people(name: str, trait: Trait, covariates: pd.DataFrame, status: pd.Series) -> pd.Series:

@@ -60,3 +60,4 @@ class Tail:
     member: int = 0  # index of the member with the smallest p-value
     rel_se: float = 0.0
     note: str | None = None
+    method: str | None = None  # the one that ran, where that may differ from the one asked for

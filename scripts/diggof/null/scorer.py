@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 from math import sqrt
 
 import numpy as np
@@ -36,8 +37,11 @@ class Scorer:
     Knots are evenly spaced in sqrt(|z|), in which the statistics stay smooth down to z = 0.
     """
 
-    def __init__(self, members: Sequence[Member], sided: int, refinement: int) -> None:
-        self.members = members
+    def __init__(self, tests: Sequence[Sequence[Member]], sided: int, refinement: int, largest_z: float) -> None:
+        row_of = {member: row for row, member in enumerate(dict.fromkeys(chain(*tests)))}
+        self.members = members = list(row_of)
+        self.rows = [np.array([row_of[member] for member in test]) for test in tests]
+        self.largest_z = largest_z
         self.sided = sided
         self.offset = ONE_SIDED_OFFSET if sided == 1 else 0.0
         self.refinement = refinement * (2 if sided == 1 else 1)
@@ -48,7 +52,7 @@ class Scorer:
     def __call__(self, z: Floats) -> Floats:
         """Float32 levels (members, draws) of float32 scores (n, draws). Whole tiles of draws are quickest."""
         n, draws = z.shape
-        if draws % TILE:
+        if draws % TILE or z.dtype != np.float32:
             padded = np.zeros((n, draws - draws % TILE + TILE), np.float32)
             padded[:, :draws] = z
             return self(padded)[:, :draws]
@@ -60,7 +64,7 @@ class Scorer:
     def _block(self, lanes: list[Lane]) -> _Block:
         rows = {row: member for row, member in enumerate(self.members) if _lane(member) in lanes}
         knots = self.refinement * max(statistic.knots for statistic, _, _ in lanes)
-        scale = (knots - 1) / sqrt(LARGEST_Z + self.offset)
+        scale = (knots - 1) / sqrt(self.largest_z + self.offset)
         log_p = log_pvalues((np.arange(knots) / scale) ** 2 - self.offset, self.sided)
         uses = np.zeros((len(rows), max(member.ranks[-1] for member in rows.values())), bool)
         for used, member in zip(uses, rows.values(), strict=True):
@@ -102,14 +106,14 @@ def as_float32(levels: Floats) -> Floats:
     return np.minimum(np.maximum(levels, LOWEST), -LOWEST).astype(np.float32)
 
 
-def scorer_for(members: tuple[Member, ...], sided: int, precision: float) -> Scorer:
+def scorer_for(tests: tuple[tuple[Member, ...], ...], sided: int, precision: float, largest_z: float) -> Scorer:
     """A scorer whose interpolation error is small next to `precision`. Small ones are kept for reuse."""
-    refinement = 1 if precision >= 0.05 else 4
-    statistics = [member.statistic for member in members]
+    refinement = (1 if precision >= 0.03 else 4) * round(sqrt(largest_z / LARGEST_Z))
+    statistics = [member.statistic for members in tests for member in members[:1]]
     entries = statistics[0].n * refinement * max(statistic.knots for statistic in statistics)
     if entries > LARGEST_CACHED_N * Statistic.knots:
-        return Scorer(members, sided, refinement)
-    return _kept_scorer(members, sided, refinement)
+        return Scorer(tests, sided, refinement, largest_z)
+    return _kept_scorer(tests, sided, refinement, largest_z)
 
 
 _kept_scorer = lru_cache(maxsize=256)(Scorer)

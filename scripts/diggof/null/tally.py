@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.null.kernels import TILE, normals
@@ -63,3 +64,23 @@ def union_ratio(levels: Floats, count: int) -> float:
     if len(levels) == 1 or count == 0:
         return 1.0
     return max(1.0, np.count_nonzero(beyond(levels, cutoffs(levels, count))) / count)
+
+
+@njit(cache=True, error_model="numpy")
+def shares(levels: Floats, observed: Floats) -> Floats:
+    """For each row, the share of draws that reach the observed level.
+
+    It is interpolated between the nearest draws on either side, so that p-values do not come in steps.
+    """
+    size = levels.shape[1]
+    out = np.empty(len(levels))
+    for row in range(len(levels)):
+        level, hits, above, below = observed[row], 0, np.float32(np.inf), np.float32(-np.inf)
+        for draw in range(size):
+            value = levels[row, draw]
+            hits += value >= level
+            above = min(above, value if value >= level else np.float32(np.inf))
+            below = max(below, value if value < level else np.float32(-np.inf))
+        part = (above - level) / (above - below) if 0 < hits < size else float(hits > 0)
+        out[row] = (hits + part) / (size + 1)
+    return out

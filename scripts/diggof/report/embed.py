@@ -41,25 +41,31 @@ class Picture:
     height: int
 
 
-def pictures(png: str | Path, panels: int = 0) -> list[Picture]:
-    """A figure whole, or without its heading and cut into `panels`, which a narrow screen stacks."""
+def whole_picture(png: str | Path) -> Picture:
     with Image.open(png) as file:
-        image = file.convert("RGB")
-        heading = round(style.TITLE_HEIGHT * file.info["dpi"][1])
-    if not panels:
-        return [_picture(image)]
-    width = image.width // panels
-    return [_picture(image.crop((i * width, heading, (i + 1) * width, image.height))) for i in range(panels)]
+        return _picture(file)
+
+
+def panel_pictures(png: str | Path) -> list[Picture]:
+    """The panels of a `style.panel_figure` without its heading, which a narrow screen can then stack."""
+    with Image.open(png) as file:
+        heading, side = (round(inches * file.info["dpi"][0]) for inches in (style.TITLE_HEIGHT, style.PANEL))
+        cells = [
+            file.crop((left, top, left + side, top + side))
+            for top in range(heading, file.height - side // 2, side)
+            for left in range(0, file.width - side // 2, side)
+        ]
+    return [_picture(cell) for cell in cells if np.asarray(cell).min() < 255]
 
 
 def pack_genes(results: GeneResults, most: int) -> str:
-    """The `most` best genes, as the gzipped JSON in base64 that report.js reads. Numbers keep what is shown."""
+    """The `most` best genes, as the gzipped JSON in base64 that report.js reads."""
     table, lead = results.table, f"mlog10p_{results.lead}"
     if len(table) > most:
         table = table.loc[table[lead].fillna(-1).nlargest(most).index.sort_values()]
     columns = {name: _cells(table[name], 3) for name in _COMMON if name in table}
     tests = []
-    for test in sorted(results.tests, key=lambda test: test != results.lead):
+    for test in results.lead_first:
         for method, suffix in results.suffixes(test).items():
             tests.append({"label": style.label(test), "method": style.label(method), "suffix": suffix})
             columns[f"p_{suffix}"] = _cells(table[f"mlog10p_{suffix}"], 3)
@@ -81,7 +87,7 @@ def _cells(values: pd.Series, decimals: int) -> list[Any]:
 
 def _picture(image: Image.Image) -> Picture:
     """Through a palette, which takes a third of the room."""
-    palette = image.quantize(255, Image.Quantize.FASTOCTREE)
+    palette = image.convert("RGB").quantize(255, Image.Quantize.FASTOCTREE)
     # The octree averages near-white with white, which would tint the background.
     levels = np.reshape(palette.getpalette() or [], (-1, 3))
     levels[levels.min(axis=1) >= 250] = 255

@@ -9,28 +9,27 @@ from matplotlib.ticker import MaxNLocator
 
 from diggof.arrays import Floats
 from diggof.report import style
-from diggof.report.genes import GeneResults
+from diggof.report.genes import NO_CHROMOSOME, GeneResults
 from diggof.report.scale import Scale
 from diggof.report.top_genes import TopGene
 from diggof.report.wording import p_text
 
-PANELS = 3
-_PANEL, _SIDE = 3.4, 2.6  # inches
+_HEADROOM = 0.2  # for the keys
 _LD_COLOURS = LinearSegmentedColormap.from_list("ld", ["#eef2f6", style.SKY, style.BLUE, "#08264a"])
 
 
-def gene_figure(gene: TopGene, results: GeneResults) -> Figure:
-    """The three panels, of equal width so that the page can show them apart."""
-    figure = style.new_figure(PANELS * _PANEL, 3.4 + style.TITLE_HEIGHT, constrained=False)
+def gene_figure(gene: TopGene, results: GeneResults, fit: str) -> Figure:
+    """The three panels. Under any `fit` but marginal, the scores' correlation is no longer LD."""
     name, test = style.plain(gene.detail.gene, 36), style.plain(style.label(results.lead), 20)
     p = p_text(gene.row[f"mlog10p_{results.lead}"])
-    style.add_title(figure, f"{name} and {style.plain(results.trait, 30)}: {test} p = {p}", results.simulated)
-    along, ld, ranked = (style.add_axes(figure, i * _PANEL + 0.65, 0.52, _SIDE, _SIDE) for i in range(PANELS))
+    title = f"{name} and {style.plain(results.trait, 30)}: {test} p = {p}"
+    figure, (along, ld, ranked) = style.panel_figure(3, title, results.simulated)
     limits = gene.boundary.heights if gene.boundary else np.zeros(0)
     keep = min(limits[np.isfinite(limits)].max(initial=0), 15)
     scale = Scale.fit(float(gene.heights.max()), keep)
     _draw_along(along, gene, scale)
-    _draw_ld(ld, gene.detail.corr)
+    _draw_ld(ld, gene.detail.corr, len(gene.heights))
+    ld.set_title("LD between markers" if fit == "marginal" else f"Correlation of {fit} scores")
     _draw_ranked(ranked, gene, scale)
     return figure
 
@@ -39,7 +38,7 @@ def _draw_along(axes: Axes, gene: TopGene, scale: Scale) -> None:
     """Markers by position and shaded by LD with the best. The collapsed marker has no position."""
     pos, y, top = np.asarray(gene.detail.pos), scale(gene.heights), gene.order[0]
     placed = pos > 0
-    if placed.any() and gene.row["chrom"] not in ("multiple", "NA", "0"):
+    if placed.any() and gene.row["chrom"] not in NO_CHROMOSOME:
         low, high = pos[placed].min(), pos[placed].max()
         margin = max((high - low) * 0.06, 100)
         x = np.where(placed, pos, high + 2 * margin) / 1e6
@@ -63,21 +62,21 @@ def _draw_along(axes: Axes, gene: TopGene, scale: Scale) -> None:
         keys += axes.plot(x[~placed], y[~placed], "s", color=style.ORANGE, ms=5)
         names.append("collapsed")
     _legend(axes, keys, names)
-    scale.dress(axes, headroom=0.17)
+    scale.dress(axes, headroom=_HEADROOM)
     axes.set_title("Markers along the gene")
 
 
-def _draw_ld(axes: Axes, corr: Floats | None) -> None:
-    axes.set_title("LD between markers")
+def _draw_ld(axes: Axes, corr: Floats | None, n: int) -> None:
+    """`corr` covers all n markers, or a sample at even steps."""
     if corr is None:
         style.say_empty(axes, "Too many markers to draw")
         return
-    n = len(corr)
-    lower = np.ma.masked_array(corr**2, np.triu(np.ones((n, n), dtype=bool), 1))
+    lower = np.ma.masked_array(corr**2, np.triu(np.ones(corr.shape, dtype=bool), 1))
     extent = (0.5, n + 0.5, n + 0.5, 0.5)
     axes.imshow(lower, _LD_COLOURS, vmin=0, vmax=1, interpolation="none", extent=extent, aspect="auto")
     ticks = sorted({1, (n + 1) // 2, n})
-    axes.set(xticks=ticks, yticks=ticks, xlabel="Marker, in genome order")
+    sample = "" if len(corr) == n else f" ({len(corr)} shown)"
+    axes.set(xticks=ticks, yticks=ticks, xlabel="Marker, in genome order" + sample)
     # The key lies in the empty upper triangle, which a single marker does not leave.
     if n > 1:
         key = (0.5 + 0.62 * n, 0.5 + 0.97 * n, 0.5 + 0.07 * n, 0.5 + 0.03 * n)
@@ -91,8 +90,10 @@ def _draw_ranked(axes: Axes, gene: TopGene, scale: Scale) -> None:
     n = len(gene.heights)
     x, y = np.log10(np.arange(1, n + 1)), scale(gene.heights[gene.order])
     size, crossing = _dot_size(n), gene.crossing
-    scale.dress(axes, headroom=0.17)
-    axes.plot(x[~crossing], y[~crossing], "o", color=style.BLUE, ms=size, mec="white", mew=0.3)
+    scale.dress(axes, headroom=_HEADROOM)
+    chance = scale(-np.log10(np.arange(1, n + 1) / (n + 1)))
+    axes.plot(x, chance, color=style.GREY, linewidth=0.8, dashes=(4, 2), zorder=1)
+    axes.plot(x[~crossing], y[~crossing], "o", color=style.BLUE, ms=size, mec="white", mew=0.3 * (n < 100))
     if gene.boundary is not None:
         steps = np.repeat(np.log10(np.maximum(np.arange(n + 1) + 0.5, 0.85)), 2)[1:-1]
         finite = np.where(np.isfinite(gene.boundary.heights), gene.boundary.heights, np.nan)
@@ -104,16 +105,17 @@ def _draw_ranked(axes: Axes, gene: TopGene, scale: Scale) -> None:
             keys += axes.plot(x[crossing], y[crossing], "^", color=style.VERMILION, ms=size + 1, mew=0)
             names.append("crosses")
         _legend(axes, keys, names)
-    rounds = (1, 2, 5, 10, 20, 50, 100) if n <= 200 else (1, 10, 100, 1000, 10000)
+    rounds = (1, 2, 5, 10, 20, 50, 100) if n <= 120 else (1, 10, 100, 1000, 10000)
     ticks = [rank for rank in rounds if rank <= n]
     axes.set_xticks(np.log10(ticks), map(str, ticks))
-    axes.set(xlim=(np.log10(0.85), np.log10(max(n + 0.5, n * 1.12))), xlabel="Rank of the p-value (log scale)")
+    axes.set_xlim(np.log10([0.85, max(n + 0.5, n * 1.12)]).tolist())
+    axes.set_xlabel("Rank of the p-value (log scale)")
     axes.set_title("Sorted p-values")
 
 
 def _legend(axes: Axes, keys: list[Line2D], names: list[str]) -> None:
-    spacing = {"handlelength": 1.1, "handletextpad": 0.4, "columnspacing": 0.9, "borderaxespad": 0.1}
-    axes.legend(keys, names, loc="upper right", ncols=2, **spacing)
+    spacing = {"handlelength": 1.1, "handletextpad": 0.4, "columnspacing": 0.9, "borderaxespad": 0.2}
+    axes.legend(keys, names, loc="upper right", ncols=2, **spacing, **style.BOXED)
 
 
 def _dot_size(n: int) -> float:

@@ -11,7 +11,9 @@ import pandas as pd
 
 from diggof.arrays import Floats
 from diggof.io.tsv import read_table
+from diggof.names import lead_test
 
+NO_CHROMOSOME = ("multiple", "NA", "0", "")
 _TEXT = ("gene", "gene_id", "mask", "chrom", "top_variant", "status", "note", "diggof_member", "data")
 
 
@@ -29,7 +31,12 @@ class GeneResults:
     @property
     def lead(self) -> str:
         """The test that ranks the genes and decides which are significant."""
-        return "diggof" if "diggof" in self.tests else self.tests[0]
+        return lead_test(self.tests)
+
+    @property
+    def lead_first(self) -> list[str]:
+        """The tests in the order that they are shown."""
+        return sorted(self.tests, key=lambda test: test != self.lead)
 
     @cached_property
     def n_tested(self) -> int:
@@ -71,4 +78,5 @@ def read_genes(
     path: str | Path, trait: str, tests: Sequence[str], methods: Sequence[str], alpha: float, simulated: bool
 ) -> GeneResults:
     """Read a trait's genes.tsv."""
-    return GeneResults(trait, read_table(path, text=_TEXT), list(tests), list(methods), alpha, simulated)
+    table = read_table(path, text=_TEXT, low_memory=False)
+    return GeneResults(trait, table, list(tests), list(methods), alpha, simulated)

@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 from diggof.arrays import Floats
 from diggof.io.chromosomes import sort_key
 from diggof.report import style
-from diggof.report.genes import GeneResults
+from diggof.report.genes import NO_CHROMOSOME, GeneResults
 from diggof.report.labels import place_labels
 from diggof.report.scale import Scale
+from diggof.report.wording import share_text
 
 _MOST_LABELS = 25
 _LOCUS = 1_000_000  # hits nearer than this to a better one are named only after every locus has a name
@@ -37,13 +38,14 @@ def manhattan_figure(results: GeneResults) -> Figure:
     size = float(np.interp(np.log10(len(genes)), [2, 4.3], [5, 2.8]))
     for parity, shade in enumerate(_SHADES):
         rest = n_hits + np.flatnonzero(block[n_hits:] % 2 == parity)
-        axes.plot(x[rest], y[rest], "o", color=shade, ms=size, mew=0)
+        axes.plot(x[rest], y[rest], "o", color=shade, ms=size, mew=0, rasterized=len(genes) > 5000)
     (hits,) = axes.plot(
         x[:n_hits], y[:n_hits], "D", color=style.VERMILION, ms=5, mec="white", mew=0.4, zorder=4
     )
     line = axes.axhline(results.threshold_height, color=style.VERMILION, linewidth=0.8, dashes=(4, 3))
-    keys = [f"{n_hits:,} of {results.n_tested:,} significant", f"p = {results.threshold:.2g}"]
-    axes.legend([hits, line], keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0.1)
+    keys = [f"{n_hits:,} of {results.n_tested:,} significant", f"p = {share_text(results.threshold)}"]
+    corner = {"loc": "lower right", "bbox_to_anchor": (1, 1.01), "borderaxespad": 0}
+    axes.legend([hits, line], keys, ncols=2, handletextpad=0.4, **corner, **style.BOXED)
     named = _genes_to_name(x[:n_hits], block[:n_hits])
     points = np.column_stack([x, y])
     names = [style.plain(genes["gene"].iloc[row], 24) for row in named]
@@ -51,10 +53,19 @@ def manhattan_figure(results: GeneResults) -> Figure:
     return figure
 
 
+def count_loci(results: GeneResults) -> int | None:
+    """Runs of significant genes within 1 Mb of each other. None if a hit has no place on the genome."""
+    hits = results.hits.sort_values("start")
+    if (hits["chrom"].isin(NO_CHROMOSOME) | (hits["end"] == 0)).any():
+        return None
+    reach = hits.groupby("chrom")["end"].transform(lambda ends: ends.cummax().shift())
+    return int((reach.isna() | (hits["start"] - reach > _LOCUS)).sum())
+
+
 def _lay_out(axes: Axes, genes: pd.DataFrame) -> tuple[Floats, Floats]:
     """Set up the x axis. Returns each gene's place on it and the number of its chromosome, both (genes,)."""
     middle = (genes["start"].to_numpy(float) + genes["end"].to_numpy(float)) / 2
-    placed = ~genes["chrom"].isin(["multiple", "NA", "0"]).to_numpy() & (middle > 0)
+    placed = ~genes["chrom"].isin(NO_CHROMOSOME).to_numpy() & (middle > 0)
     chrom = genes["chrom"].to_numpy(object)
     blocks = {
         name: np.flatnonzero(placed & (chrom == name)) for name in sorted(set(chrom[placed]), key=sort_key)

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from diggof.null.methods import caveat
 from diggof.report.funnel import Funnel
 from diggof.report.references import cite
 from diggof.report.run import Run, Trait
+from diggof.report.style import label
 from diggof.report.wording import counted, listed, share_text
 
 _MODELS = {"binary": "logistic", "continuous": "linear", "count": "Poisson"}
@@ -81,7 +83,9 @@ def _data_sentences(run: Run) -> Iterator[str]:
         if run.n_pcs and not config["pcs_file"]:
             yield f"Principal components {cite('pca')} were computed from the genotypes."
         yield from (_model_sentence(run, trait) for trait in run.traits)
-        yield "Each variant was given a score statistic, and the scores' correlations were taken from the same model."
+        yield "That model gave each variant's score statistic, and the correlations between the scores."
+        if any((trait.results.ranked["chrom"] == "X").any() for trait in run.traits):
+            yield "For chromosome X outside the pseudo-autosomal regions, it also held sex."
         if config["rare"]["saddlepoint"] and any(trait.facts["kind"] == "binary" for trait in run.traits):
             yield (
                 "For a binary trait, scores beyond ±2 were corrected by the saddlepoint approximation "
@@ -90,9 +94,11 @@ def _data_sentences(run: Run) -> Iterator[str]:
     yield _grouping_sentence(config)
     if any(trait.members["collapsed"] for trait in run.traits):
         yield (
-            f"Within each {run.unit}, variants of minor allele count {config['rare']['collapse_mac']:g} or less "
-            "were collapsed into one marker."
+            f"Within each {run.unit}, variants of minor allele count {config['rare']['collapse_mac']:g} "
+            "or less were collapsed into one marker."
         )
+    if any(trait.members["thinned by LD"] for trait in run.traits):
+        yield f"Any {run.unit} of more than {config['max_variants']:,} markers was thinned by LD to that size."
     if config["fit"] != "marginal":
         change = "converted to those of a joint fit" if config["fit"] == "joint" else "decorrelated"
         yield f"The scores of each {run.unit} were {change}, after removing any collinear variants."
@@ -107,7 +113,9 @@ def _qc_sentences(run: Run) -> Iterator[str]:
     if qc["min_maf"] > 0:
         limits.append(f"a minor allele frequency of at least {qc['min_maf']:g}")
     if qc["hwe_p"] > 0:
-        limits.append(f"an exact Hardy–Weinberg p-value {cite('hwe')} of at least {share_text(qc['hwe_p'])}")
+        whose = " in controls" if [trait.facts["kind"] for trait in run.traits] == ["binary"] else ""
+        least = share_text(qc["hwe_p"])
+        limits.append(f"an exact Hardy–Weinberg p-value {cite('hwe')} of at least {least}{whose}")
     stage = "Quality control of the LD panel" if run.from_sumstats else "Quality control"
     if limits:
         yield f"{stage} required {listed(limits)}."
@@ -115,7 +123,7 @@ def _qc_sentences(run: Run) -> Iterator[str]:
     yield f"{'It' if limits else stage} kept {people} and {variants}."
     if any("relat" in reason for reason in [*run.people.removed, *run.people.flagged]):
         fate = "one of each pair was removed" if qc["relatives"] == "remove" else "they were kept"
-        yield f"Relatives were identified by a KING kinship {cite('king')} above {qc['kinship']:g}, and {fate}."
+        yield f"Relatives were found by a KING kinship {cite('king')} above {qc['kinship']:g}, and {fate}."
 
 
 def _kept(funnel: Funnel, one: str, many: str) -> str:
@@ -149,7 +157,10 @@ def _grouping_sentence(config: Mapping[str, Any]) -> str:
         build = f" ({config['build']})" if config["build"] else ""
         window = f", extended by {up:g} kb upstream and {down:g} kb downstream" if up or down else ""
         parts.append(f"by the gene positions in {Path(config['genes']).name}{build}{window}")
-    masks = [*config["masks"], *([f"those of {Path(config['mask_file']).name}"] if config["mask_file"] else [])]
+    masks = [
+        *config["masks"],
+        *([f"those of {Path(config['mask_file']).name}"] if config["mask_file"] else []),
+    ]
     return f"Variants were grouped {' '.join(parts)}{f', under the masks {listed(masks)}' if masks else ''}."
 
 
@@ -158,22 +169,27 @@ def _test_sentences(run: Run) -> Iterator[str]:
     tests = [_test_phrase(name, test) for name, test in zip(results.tests, config["tests"], strict=True)]
     sides = "one-sided" if config["sided"] == 1 else "two-sided"
     yield (
-        f"Association was tested with diggof {versions['diggof']}, which implements generalized goodness-of-fit "
-        f"tests for correlated data {cite('ggof')}, by applying {listed(tests)} to the {sides} variant "
-        f"statistics of each {run.unit}."
+        f"Association was tested with diggof {versions['diggof']}, which implements generalized "
+        f"goodness-of-fit tests for correlated data {cite('ggof')}, by applying {listed(tests)} to the "
+        f"{sides} variant statistics of each {run.unit}."
     )
     main, *others = (_METHODS.get(method, f"by the method {method}") for method in results.methods)
     yield f"P-values were computed {main}."
     if results.methods[0] in ("auto", "simulation"):
-        yield f"Simulation aimed at a relative standard error of {config['precision']:g} (seed {config['seed']})."
+        precision = f"{config['precision']:g} (seed {config['seed']})"
+        yield f"Simulation aimed at a relative standard error of {precision} for p-values down to 10⁻⁸."
     if others:
         yield f"For comparison, they were also computed {listed(others)}."
+    if warning := caveat(results.methods[0]):
+        yield "The method " + warning.replace("`", "")
+    if len(results.tests) > 1:
+        yield f"Significance was judged by {label(results.lead)}."
     for trait in run.traits:
         if trait.results.n_tested:
             yield (
-                f"For {trait.results.trait}, {counted(trait.results.n_tested, run.unit)} could be tested, which "
-                f"gives a Bonferroni threshold of {share_text(trait.results.threshold)} at a family-wise error "
-                f"rate of {config['alpha']:g}."
+                f"For {trait.results.trait}, {counted(trait.results.n_tested, run.unit)} could be tested, "
+                f"which gives a Bonferroni threshold of {share_text(trait.results.threshold)} at a "
+                f"family-wise error rate of {config['alpha']:g}."
             )
     yield f"Q-values control the false discovery rate {cite('fdr')}."
     snakemake = f"Snakemake {versions.get('snakemake', '')}".strip()
@@ -185,7 +201,9 @@ def _test_phrase(name: str, test: Any) -> str:
     if not isinstance(test, dict):
         return _TESTS.get(test, f"the φ-divergence statistic with s = {test} {cite('phi')}")
     base = _TESTS.get(test.get("test", ""), "a user-defined statistic")
-    settings = [f"{key} = {value}" for key, value in test.items() if key not in ("name", "test", "f", "methods")]
+    settings = [
+        f"{key} = {value}" for key, value in test.items() if key not in ("name", "test", "f", "methods")
+    ]
     if not isinstance(test.get("test", ""), str):
         base = _test_phrase(name, test["test"])
     return f"{base} [{name}: {', '.join(settings)}]" if settings or "f" in test else base

@@ -12,10 +12,13 @@ import jinja2
 from matplotlib.figure import Figure
 
 from diggof.names import safe_name
+from diggof.null.methods import caveat
 from diggof.report import style, wording
-from diggof.report.embed import Picture, pack_genes, pictures
+from diggof.report.embed import Picture, pack_genes, panel_pictures, whole_picture
 from diggof.report.funnel import Funnel
-from diggof.report.gene_figure import PANELS, gene_figure
+from diggof.report.gene_figure import gene_figure
+from diggof.report.genes import NO_CHROMOSOME, GeneResults
+from diggof.report.manhattan import count_loci
 from diggof.report.methods import methods_text, model_name, sample_text
 from diggof.report.pc_figure import pc_figure, pc_pairs
 from diggof.report.qq import inflation
@@ -35,15 +38,17 @@ def write_report(files: RunFiles, html: Path, figures: Path) -> None:
     css, script = ((_TEMPLATES / name).read_text(encoding="utf-8") for name in ("report.css", "report.js"))
     traits = [_trait_view(run, files, place, figures) for place in range(len(run.traits))]
     methods = methods_text(run)
+    inflated = [inflation_warning(trait.results) for trait in run.traits]
     page = _template().render(
         run=run,
         traits=traits,
-        warnings=[*run.record["warnings"], *filter(None, map(inflation_warning, run.traits))],
+        warnings=[*_without_folders(run.record["warnings"], run), *filter(None, inflated)],
+        notes=_without_folders(run.record["notes"], run),
         pc_pictures=_pc_pictures(run, figures),
         methods=methods,
         references=cited_in(" ".join(methods)),
         inputs=[{**item, "name": Path(item["path"]).name} for item in run.record["inputs"]],
-        settings=json.dumps(_without_folders(run.config), indent=1, ensure_ascii=False),
+        settings=json.dumps(_without_folders(run.config, run), indent=1, ensure_ascii=False),
         css=css,
         script=script,
         policy=(
@@ -54,15 +59,15 @@ def write_report(files: RunFiles, html: Path, figures: Path) -> None:
     html.write_text(page, encoding="utf-8", newline="\n")
 
 
-def inflation_warning(trait: Trait) -> str | None:
+def inflation_warning(results: GeneResults) -> str | None:
     """A warning if the lead test's inflation factor is further above 1 than chance explains."""
-    values = trait.results.ranked[f"mlog10p_{trait.results.lead}"].to_numpy(float)
+    values = results.ranked[f"mlog10p_{results.lead}"].to_numpy(float)
     factor = inflation(values)
     # Among n independent null genes log λ has a standard error of 2.33/√n. LD between genes adds to that.
     if factor is None or factor < max(1.1, math.exp(4 * 2.33 / math.sqrt(len(values)))):
         return None
     return (
-        f"The p-values for {trait.results.trait} are inflated (λ = {factor:.2f}). Ancestry, relatives or batches "
+        f"The p-values for {results.trait} are inflated (λ = {factor:.2f}). Ancestry, relatives or batches "
         "can cause this, and so can a polygenic trait or genes chosen as candidates."
     )
 
@@ -83,7 +88,7 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
                 "reading": reading,
                 "members": members_text(trait.members_by_gene[gene.detail.gene]),
                 "markers": markers,
-                "pictures": _save(gene_figure(gene, results), figures, stem, PANELS),
+                "pictures": _save(gene_figure(gene, results, run.config["fit"]), figures, stem),
             }
         )
     return {
@@ -92,12 +97,14 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
         "facts": trait.facts,
         "results": results,
         "lead": style.label(results.lead),
+        "approximation": style.label(results.methods[0]) if caveat(results.methods[0]) else None,
+        "n_loci": count_loci(results),
         "sample": sample_text(trait),
         "hits": results.hits.head(_HITS_NAMED).to_dict("records"),
         "best": results.ranked.head(1).to_dict("records"),
         "by_test": _by_test(trait),
-        "manhattan": pictures(files.manhattan[place])[0],
-        "qq": pictures(files.qq[place])[0],
+        "manhattan": whole_picture(files.manhattan[place]),
+        "qq": panel_pictures(files.qq[place]),
         "cards": cards,
         "data": pack_genes(results, most_rows),
         "n_rows": min(len(results.table), most_rows),
@@ -111,17 +118,18 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
 
 
 def _by_test(trait: Trait) -> list[dict[str, Any]]:
-    """For each test and method, the lead test first: the genes with a p-value, the significant ones, and λ."""
+    """For each test and method: the genes with a p-value, the significant ones, and λ."""
     results = trait.results
     return [
         {
             "test": style.label(test),
             "method": style.label(method),
+            "approximate": caveat(method) is not None and test != "skat",
             "n": len(values),
             "hits": int((values > results.threshold_height).sum()),
             "inflation": inflation(values),
         }
-        for test in sorted(results.tests, key=lambda test: test != results.lead)
+        for test in results.lead_first
         for method, values in results.by_method(test).items()
     ]
 
@@ -133,24 +141,26 @@ def _member_funnel(statuses: Counter[str]) -> Funnel:
 
 
 def _pc_pictures(run: Run, figures: Path) -> list[Picture]:
-    panels = len(pc_pairs(run.pcs))
-    if not panels:
+    if not pc_pairs(run.pcs):
         return []
-    return _save(pc_figure(run.pcs, run.flagged_people, run.config["simulated"]), figures, "pcs", panels)
+    return _save(pc_figure(run.pcs, run.flagged_people, run.config["simulated"]), figures, "pcs")
 
 
-def _save(figure: Figure, folder: Path, stem: str, panels: int) -> list[Picture]:
+def _save(figure: Figure, folder: Path, stem: str) -> list[Picture]:
     style.save_figure(figure, folder / f"{stem}.png", folder / f"{stem}.pdf")
-    return pictures(folder / f"{stem}.png", panels)
+    return panel_pictures(folder / f"{stem}.png")
 
 
-def _without_folders(value: Any) -> Any:
-    """The config with paths cut to file names, since the page is made to be sent on."""
+def _without_folders(value: Any, run: Run) -> Any:
+    """Settings or messages with the run's paths cut to file names, since the page is made to be sent on."""
     if isinstance(value, dict):
-        return {key: _without_folders(item) for key, item in value.items()}
+        return {key: _without_folders(item, run) for key, item in value.items()}
     if isinstance(value, list):
-        return [_without_folders(item) for item in value]
-    return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value
+        return [_without_folders(item, run) for item in value]
+    if isinstance(value, str):
+        for path in [*(item["path"] for item in run.record["inputs"]), run.config["output"]]:
+            value = value.replace(path, Path(path).name)
+    return value
 
 
 def _digest(text: str) -> str:
@@ -168,5 +178,5 @@ def _template() -> jinja2.Template:
     environment.filters.update(
         p=wording.p_text, share=wording.share_text, counted=wording.counted, number=wording.number_text
     )
-    environment.filters["label"] = style.label
+    environment.globals["NO_CHROMOSOME"] = NO_CHROMOSOME
     return environment.get_template("report.html")

@@ -11,8 +11,6 @@ from matplotlib.ticker import MaxNLocator
 from diggof.arrays import Bools, Floats
 from diggof.report import style
 
-_PANEL, _SIDE = 3.6, 2.6  # inches
-
 
 def pc_pairs(pcs: pd.DataFrame) -> list[list[str]]:
     """The components of each panel: up to three pairs, or a single component alone."""
@@ -23,10 +21,8 @@ def pc_pairs(pcs: pd.DataFrame) -> list[list[str]]:
 def pc_figure(pcs: pd.DataFrame, flagged: Collection[str], simulated: bool) -> Figure:
     """The table of qc/pcs.tsv, which must have a component. `flagged` holds the IIDs to mark."""
     pairs = pc_pairs(pcs)
-    figure = style.new_figure(len(pairs) * _PANEL, 3.4 + style.TITLE_HEIGHT, constrained=False)
-    style.add_title(figure, "Principal components", simulated)
-    for place, pair in enumerate(pairs):
-        axes = style.add_axes(figure, place * _PANEL + 0.8, 0.52, _SIDE, _SIDE)
+    figure, panels = style.panel_figure(len(pairs), "Principal components", simulated)
+    for axes, pair in zip(panels, pairs, strict=True):
         people = pcs.dropna(subset=pair)
         if len(pair) == 1:
             axes.hist(people[pair[0]], bins=40, color=style.BLUE)
@@ -34,7 +30,7 @@ def pc_figure(pcs: pd.DataFrame, flagged: Collection[str], simulated: bool) -> F
         else:
             _scatter(axes, people[pair].to_numpy(float), people["IID"].isin(flagged).to_numpy())
             axes.set(xlabel=pair[0], ylabel=pair[1])
-        axes.yaxis.set_label_coords(-0.55 / _SIDE, 0.5)
+        axes.yaxis.set_label_coords(-0.195, 0.5)  # further out, for ticks such as −0.005
         axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     return figure
@@ -42,8 +38,10 @@ def pc_figure(pcs: pd.DataFrame, flagged: Collection[str], simulated: bool) -> F
 
 def _scatter(axes: Axes, points: Floats, flagged: Bools) -> None:
     many = len(points) > 5000
-    axes.plot(*points[~flagged].T, "o", color=style.BLUE, ms=2 if many else 3.5, mew=0, alpha=0.55, rasterized=many)
+    size = 2 if many else 3.5
+    axes.plot(*points[~flagged].T, "o", color=style.BLUE, ms=size, mew=0, alpha=0.55, rasterized=many)
     if flagged.any():
-        label = f"flagged by quality control ({np.count_nonzero(flagged):,})"
-        axes.plot(*points[flagged].T, "^", color=style.VERMILION, ms=4.5, mew=0, label=label, rasterized=many)
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), handletextpad=0, borderaxespad=0)
+        marks = axes.plot(*points[flagged].T, "^", color=style.VERMILION, ms=size + 1, mew=0, rasterized=many)
+        key = [f"flagged by quality control ({np.count_nonzero(flagged):,})"]
+        corner = {"loc": "lower right", "bbox_to_anchor": (1, 1.01), "borderaxespad": 0}
+        axes.legend(marks, key, handletextpad=0, **corner, **style.BOXED)

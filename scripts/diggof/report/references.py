@@ -47,9 +47,10 @@ REFERENCES = {
         "in genetic association studies. Journal of the American Statistical Association 112:64–76.",
     ),
     "gbj": Reference(
-        "Sun and Lin 2017",
-        "Sun R, Lin X (2017). Set-based tests for genetic association using the generalized Berk-Jones "
-        "statistic. arXiv:1710.02469.",
+        "Sun and Lin 2020",
+        "Sun R, Lin X (2020). Genetic variant set-based tests using the generalized Berk–Jones statistic "
+        "with application to a genome-wide association study of breast cancer. Journal of the American "
+        "Statistical Association 115, doi:10.1080/01621459.2019.1660170.",
     ),
     "skat": Reference(
         "Wu et al. 2011",

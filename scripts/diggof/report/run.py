@@ -16,12 +16,13 @@ from diggof.report.genes import GeneResults, read_genes
 from diggof.report.top_genes import TopGene, best_markers, count_members, describe_genes
 
 # Top genes are shared out among the traits, which bounds the page's size and the time to draw it.
-_TOP_GENES_IN_ALL, _FEWEST_TOP_GENES = 30, 1
+_TOP_GENES_IN_ALL = 30
+_TOP_GENES_WITHOUT_HITS = 3
 
 
 @dataclass(frozen=True)
 class RunFiles:
-    """Where the run's results are. The lists follow the traits of run.json, or are empty if they do not apply."""
+    """Where the results are. The lists follow the traits of run.json, or are empty if they do not apply."""
 
     run: str | Path
     samples: str | Path
@@ -85,8 +86,8 @@ def read_run(files: RunFiles) -> Run:
     record = json.loads(Path(files.run).read_text(encoding="utf-8"))
     traits = [_read_trait(files, record, place) for place in range(len(record["traits"]))]
     pcs = read_table(files.pcs, text=("FID", "IID")) if files.pcs else pd.DataFrame({"IID": []})
-    people = read_table(files.samples, text=("FID", "IID", "status", "flags"))
-    flagged = [iid for iid, cell in zip(people["IID"], people.get("flags", ()), strict=False) if split_flags(cell)]
+    people = read_table(files.samples, text=("IID", "status", "flags"), usecols=["IID", "status", "flags"])
+    flagged = people["IID"][(people["status"] == "ok") & people["flags"].map(split_flags).map(bool)].tolist()
     return Run(record, traits, read_funnel(files.samples), read_funnel(files.variants), pcs, flagged)
 
 
@@ -96,8 +97,8 @@ def _read_trait(files: RunFiles, record: dict[str, Any], place: int) -> Trait:
     results = read_genes(
         files.genes[place], name, facts["tests"], facts["methods"], config["alpha"], config["simulated"]
     )
-    most = max(_TOP_GENES_IN_ALL // len(record["traits"]), _FEWEST_TOP_GENES)
-    details = load_details(files.details[place])[:most]
+    room = max(_TOP_GENES_IN_ALL // len(record["traits"]), 1)
+    details = load_details(files.details[place])[: min(room, max(len(results.hits), _TOP_GENES_WITHOUT_HITS))]
     top = describe_genes(details, results, config)
     members, by_gene = count_members(files.members[place], [detail.gene for detail in details])
     return Trait(

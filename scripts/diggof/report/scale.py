@@ -44,7 +44,7 @@ class Scale:
         ticks = [float(tick) for tick in steps if 0 <= tick <= linear]
         if self.top > self.knee:
             ticks += self._upper_ticks(ceiling)
-            axes.axhspan(self.knee, ceiling, color=GREY, alpha=0.07, linewidth=0, zorder=0)
+            axes.axhline(self.knee, color=GREY, linewidth=0.5, dashes=(1, 3), zorder=0)
             label += f" (log scale above {self.knee:g})"
         axes.set_yticks(self(ticks), [f"{tick / 1000:g}k" if tick >= 1e4 else f"{tick:g}" for tick in ticks])
         axes.set_ylim(-0.015 * ceiling, ceiling)
@@ -56,7 +56,7 @@ class Scale:
         for power in range(math.ceil(math.log10(self.top)), 0, -1):
             for tick in (5.0 * 10**power, 3.0 * 10**power, 2.0 * 10**power, 1.0 * 10**power):
                 height = float(self(tick))
-                if self.knee + gap <= height <= min(ceiling, last - gap):
+                if self.knee + gap <= height <= min(ceiling, last - gap) and tick <= 1.1 * self.top:
                     ticks.append(tick)
                     last = height
         return ticks[::-1]

@@ -1,8 +1,10 @@
 """The look that every figure shares, and how figures are saved."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
@@ -15,7 +17,9 @@ INK, GREY, PALE = "#1c2530", "#66707c", "#e2e6eb"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK, GREY)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 MINUS_LOG_P = "−log₁₀ p"
-TITLE_HEIGHT = 0.3  # inches
+TITLE_HEIGHT, PANEL = 0.3, 3.4  # inches
+# A key inside the axes is boxed, or its marker would pass for a point.
+BOXED: dict[str, Any] = {"frameon": True, "edgecolor": PALE, "framealpha": 0.9, "borderpad": 0.3}
 
 # Label, then place in PALETTE and in MARKERS. A colour serves twice only with another marker.
 _KNOWN = {
@@ -88,6 +92,17 @@ def add_axes(figure: Figure, left: float, bottom: float, width: float, height: f
     return axes
 
 
+def panel_figure(count: int, title: str, simulated: bool) -> tuple[Figure, list[Axes]]:
+    """Squares of side PANEL under a heading, so that the page can cut them apart for a narrow screen."""
+    columns = 2 if count == 4 else min(count, 3)
+    rows = math.ceil(count / columns)
+    figure = new_figure(columns * PANEL, rows * PANEL + TITLE_HEIGHT, constrained=False)
+    add_title(figure, title, simulated)
+    cells = (divmod(place, columns) for place in range(count))
+    corners = ((column * PANEL + 0.68, (rows - 1 - row) * PANEL + 0.52) for row, column in cells)
+    return figure, [add_axes(figure, *corner, 2.58, 2.58) for corner in corners]
+
+
 def add_title(figure: Figure, text: str, simulated: bool) -> None:
     """Fill the top TITLE_HEIGHT with a heading and, if it applies, the mark of simulated data."""
     width, height = figure.get_size_inches()
@@ -105,7 +120,7 @@ def say_empty(axes: Axes, text: str) -> None:
 def save_figure(figure: Figure, png: str | Path, pdf: str | Path) -> None:
     """Write both formats. Equal figures give equal bytes."""
     figure.savefig(png, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
-    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Creator": "diggof"})
+    figure.savefig(pdf, format="pdf", dpi=300, metadata={"CreationDate": None, "Creator": "diggof"})
 
 
 def mark_simulated(figure: Figure) -> None:

@@ -18,6 +18,7 @@ from diggof.gof.spec import parse_test
 from diggof.io.details import GeneDetail
 from diggof.io.tsv import read_pieces
 from diggof.report.genes import GeneResults
+from diggof.report.style import label
 from diggof.report.wording import counted
 
 log = logging.getLogger(__name__)
@@ -57,7 +58,8 @@ class TopGene:
 
     @property
     def r2_with_top(self) -> Floats | None:
-        return None if self.detail.corr is None else self.detail.corr[self.order[0]] ** 2
+        corr = _whole_corr(self.detail)
+        return None if corr is None else corr[self.order[0]] ** 2
 
 
 def describe_genes(
@@ -79,14 +81,16 @@ def signal_pattern(gene: TopGene) -> tuple[str, str]:
     if n == 1:
         return "one marker", "The gene has one marker, so its p-value is that marker's."
     if gene.boundary is None:
-        return "", ""
+        large = _whole_corr(gene.detail) is None
+        return "", f"No boundary is drawn {'for so many markers' if large else 'for these tests'}."
+    boundary = f"the {label(gene.boundary.test)} boundary"
     ranks = np.flatnonzero(gene.crossing) + 1
     if not len(ranks):
-        return "", f"None of the {n:,} sorted p-values crosses the boundary."
+        return "", f"None of the {n:,} sorted p-values crosses {boundary}."
     verb = "crosses" if len(ranks) == 1 else "cross"
-    count = f"{len(ranks):,} of the {n:,} sorted p-values {verb} the boundary"
+    count = f"Of the {n:,} sorted p-values, {len(ranks):,} {verb} {boundary}"
     if ranks[0] > 1:
-        return "dense", f"{count}, first at rank {ranks[0]}: the evidence comes from several markers together."
+        return "dense", f"{count}, first at rank {ranks[0]}: it takes several markers together."
     if ranks[-1] <= math.sqrt(n):
         return "sparse", f"{count}, starting with the smallest: the evidence lies in very few markers."
     return "strong and broad", (
@@ -129,7 +133,7 @@ def members_text(statuses: Counter[str]) -> str:
     if statuses["collapsed"]:
         parts.append(f"{statuses['collapsed']:,} collapsed into one marker")
     parts += [f"{n:,} left out ({why})" for why, n in statuses.items() if why not in ("tested", "collapsed")]
-    return f"{counted(statuses.total(), 'variant')}: {', '.join(parts)}."
+    return f"Of {counted(statuses.total(), 'variant')}: {', '.join(parts)}."
 
 
 def _marker(gene: TopGene, place: int) -> dict[str, Any]:
@@ -143,16 +147,23 @@ def _marker(gene: TopGene, place: int) -> dict[str, Any]:
     }
 
 
+def _whole_corr(detail: GeneDetail) -> Floats | None:
+    """None for a gene so large that only a sample of its LD was kept."""
+    return detail.corr if detail.corr is not None and len(detail.corr) == len(detail.z) else None
+
+
 def _boundary(detail: GeneDetail, results: GeneResults, config: Mapping[str, Any]) -> Boundary | None:
     """The boundary of the lead test or, if it has none, of the first test that has."""
-    if detail.corr is None:
-        return None
-    tests = {parse_test(test).name: test for test in config["tests"]}
-    for name in sorted(tests, key=lambda name: name != results.lead):
+    corr = _whole_corr(detail)
+    specs = {spec.name: spec for spec in map(parse_test, config["tests"])}
+    for name in results.lead_first:
+        # A test that transforms the scores or skips the smallest p-values does not reject by those drawn.
+        if corr is None or specs[name].transform or specs[name].alpha0:
+            continue
         try:
             limits = diggof.rejection_boundary(
-                detail.corr,
-                tests[name],
+                corr,
+                specs[name],
                 results.threshold,
                 method=results.methods[0],
                 sided=config["sided"],
@@ -160,7 +171,7 @@ def _boundary(detail: GeneDetail, results: GeneResults, config: Mapping[str, Any
                 seed=config["seed"],
             )
         except ValueError as error:
-            log.info("No rejection boundary is drawn for %s: %s", name, error)
+            log.info(f"No rejection boundary is drawn for {detail.gene} by {name}: {error}")
             continue
         with np.errstate(divide="ignore"):
             return Boundary(name, -np.log10(limits))

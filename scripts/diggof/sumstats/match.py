@@ -43,6 +43,11 @@ def needs_signs(fit: str, sided: int) -> bool:
     return fit != "marginal" or sided == 1
 
 
+def compact(panel: pd.DataFrame) -> pd.DataFrame:
+    """The panel's variants with their repetitive text as categories."""
+    return panel.astype(dict.fromkeys(_CATEGORIES, "category"))
+
+
 def match_study(
     study: Study,
     panel: pd.DataFrame,
@@ -54,7 +59,7 @@ def match_study(
 ) -> Matched:
     """Match and filter. `panel` has the PANEL_COLUMNS; without freq and mac, their filters are skipped."""
     table, file = study.variants, study.file
-    panel = panel.astype(dict.fromkeys(_CATEGORIES, "category"))
+    panel = compact(panel)
     selected = check_selection(table["z"].to_numpy(), file, allowed=matching["allow_selected"])
     statuses = status.Statuses(len(table))
     located = _locate(study, panel, statuses, matching, build, chromosomes)

@@ -1,0 +1,44 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from diggof.model.glm import fit_glm
+from diggof.model.scores import Scorer, centre
+
+
+def scores(y, carriers):
+    """The normal and the corrected z of a variant that these people carry."""
+    genotype = np.zeros((1, len(y)))
+    genotype[0, carriers] = 1
+    model = fit_glm(y, "binary", pd.DataFrame(index=range(len(y)))).model
+    return [Scorer(model, saddlepoint=on).z(centre(genotype)[0])[0] for on in (False, True)]
+
+
+@pytest.mark.parametrize("affected", [4, 6, 10])
+def test_rare_cases_get_the_mid_p_of_the_exact_test(affected):
+    n, cases, carriers = 20_000, 400, 40
+    y = (np.arange(n) < cases).astype(float)
+    normal, corrected = scores(y, np.r_[:affected, n - carriers + affected : n])
+    exact = stats.hypergeom(n, cases, carriers)
+    mid_p = exact.sf(affected) + exact.pmf(affected) / 2
+    assert 2 * stats.norm.sf(normal) < mid_p / 10
+    assert 2 * stats.norm.sf(corrected) == pytest.approx(mid_p, rel=0.3)
+
+
+def test_scores_within_two_are_left_alone():
+    normal, corrected = scores((np.arange(1000) < 100).astype(float), np.r_[:6, 960:1000])
+    assert 0 < normal < 2
+    assert corrected == normal
+
+
+def test_the_most_extreme_outcome_is_finite():
+    y = (np.arange(2000) < 1000).astype(float)
+    _, corrected = scores(y, np.r_[:1000])
+    assert stats.norm.logsf(corrected) + np.log(2) == pytest.approx(np.log(2) - 2000 * np.log(2), rel=1e-3)
+
+
+def test_stronger_evidence_never_gives_a_smaller_z():
+    y = (np.arange(600) < 456).astype(float)
+    corrected = [-scores(y, np.r_[: 20 - controls, 600 - controls : 600])[1] for controls in range(10, 21)]
+    assert np.all(np.diff(corrected) > 0)
