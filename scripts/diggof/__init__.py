@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from diggof.api import Result, null_tail, set_test, set_tests
-    from diggof.design import critical_value, power, rejection_boundary, signal_to_noise
+    from diggof.design import critical_value, power, rejection_boundary, rejection_region, signal_to_noise
     from diggof.version import __version__
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "null_tail",
     "power",
     "rejection_boundary",
+    "rejection_region",
     "set_test",
     "set_tests",
     "signal_to_noise",
@@ -23,7 +24,8 @@ __all__ = [
 # Loaded on first use, since most steps of the workflow run without scipy and numba.
 _MODULES = {
     **dict.fromkeys(("Result", "null_tail", "set_test", "set_tests"), "api"),
-    **dict.fromkeys(("critical_value", "power", "rejection_boundary", "signal_to_noise"), "design"),
+    **dict.fromkeys(("critical_value", "rejection_boundary", "rejection_region"), "design"),
+    **dict.fromkeys(("power", "signal_to_noise"), "design"),
     "__version__": "version",
 }
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from diggof.arguments import check_method, checked_null, checked_number, checked_scores
+from diggof.arguments import check_method, checked_null, checked_number, checked_scores, checked_test
 from diggof.arrays import Floats
 from diggof.gof.members import NoRanksError, build_members
-from diggof.gof.spec import TestSpec, parse_test
+from diggof.gof.spec import TestSpec
 from diggof.gof.statistic import Member, log_pvalues
 from diggof.gof.transform import apply_transform
 from diggof.null.methods import METHODS
@@ -53,7 +53,7 @@ def set_test(
     as `ranks`, `alpha0` or `bandwidth`, may also be given as keywords. `precision` is the relative standard
     error to reach; within a factor 3 of `threshold` it is at most 0.03.
     """
-    spec = _parse(test, k0, k1=k1, transform=transform, **settings)
+    spec = checked_test(test, k0=k0, k1=k1, transform=transform, **settings)
     return _test(z, [spec], method, checked_null(corr, sided, precision, seed, threshold))[spec.name]
 
 
@@ -77,7 +77,7 @@ def set_tests(
         raise ValueError(f"tests = {tests!r} must be a list of tests.")
     specs: dict[str, TestSpec] = {}
     for test in tests:
-        spec = _parse(test, k0, k1=k1, transform=transform, **settings)
+        spec = checked_test(test, k0=k0, k1=k1, transform=transform, **settings)
         if specs.setdefault(spec.name, spec) != spec:
             raise ValueError(f'Two different tests are named {spec.name!r}. Give each its own "name".')
     if not specs:
@@ -102,7 +102,7 @@ def null_tail(
 ) -> Result:
     """P(S >= b) under N(0, `corr`); for digGOF, the chance of a smallest member p-value of `b` or less."""
     b = checked_number("b", b)
-    spec = _parse(test, k0, k1=k1, transform=transform, **settings)
+    spec = checked_test(test, k0=k0, k1=k1, transform=transform, **settings)
     null = checked_null(corr, sided, precision, seed, threshold)
     check_method(method, spec, sided)
     _, null, note = _transformed(np.zeros(len(null.corr)), null, spec)
@@ -117,11 +117,6 @@ def null_tail(
         raise ValueError(f"b = {b!r} must lie above 0 and at most 1: digGOF's statistic is a p-value.")
     (tail,) = import_module(METHODS[method].module).tails([query], null)
     return _result(b, tail, method, None, note)
-
-
-def _parse(test: object, k0: Any, **settings: Any) -> TestSpec:
-    """The default k0 = 1 leaves each test its own first ranks, which for digGOF are 1 and 2."""
-    return parse_test(test, k0=None if isinstance(k0, int) and k0 == 1 else k0, **settings)
 
 
 def _test(z: ArrayLike, specs: Sequence[TestSpec], method: str, null: Null) -> dict[str, Result]:
@@ -202,4 +197,6 @@ def _probability(log_p: float) -> float:
 def _result(statistic: float, tail: Tail, method: str, member: str | None, *notes: str | None) -> Result:
     note = " ".join(filter(None, (*notes, tail.note))) or None
     log10_p = min(float(tail.log_p), 0.0) / log(10)
-    return Result(statistic, _probability(tail.log_p), log10_p, tail.rel_se, tail.method or method, member, note)
+    return Result(
+        statistic, _probability(tail.log_p), log10_p, tail.rel_se, tail.method or method, member, note
+    )

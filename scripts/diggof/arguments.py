@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from diggof.arrays import Floats
-from diggof.gof.spec import TestSpec
+from diggof.gof.spec import TestSpec, parse_test
 from diggof.null.correlation import checked_correlation
 from diggof.null.methods import METHODS, supports
 from diggof.null.problem import Null
@@ -39,14 +39,23 @@ def checked_null(
     return Null(matrix, factor, int(sided), float(precision), seed, threshold)
 
 
+def checked_test(test: object, *, k0: Any = 1, **settings: Any) -> TestSpec:
+    """The default k0 = 1 leaves each test its own first ranks, which for digGOF are 1 and 2."""
+    return parse_test(test, k0=None if isinstance(k0, int) and k0 == 1 else k0, **settings)
+
+
 def checked_scores(z: ArrayLike, n: int, name: str = "z") -> Floats:
     """Finite float64 values (n,)."""
     scores = _numbers(name, z).astype(float)
     if scores.shape != (n,):
-        raise ValueError(f"{name} has shape {scores.shape}, but corr has shape {(n, n)}, so it must be {(n,)}.")
+        raise ValueError(
+            f"{name} has shape {scores.shape}, but corr has shape {(n, n)}, so it must be {(n,)}."
+        )
     if not np.abs(scores).max() <= LARGEST_SCORE:
         at = np.argmin(np.abs(scores) <= LARGEST_SCORE)
-        raise ValueError(f"{name}[{at}] is {scores[at]:g}. Use finite numbers, of size {LARGEST_SCORE:g} at most.")
+        raise ValueError(
+            f"{name}[{at}] is {scores[at]:g}. Use finite numbers, of size {LARGEST_SCORE:g} at most."
+        )
     return scores
 
 
@@ -56,12 +65,20 @@ def checked_number(name: str, value: object) -> float:
     return float(value)
 
 
+def checked_count(name: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise ValueError(f"{name} = {value!r} must be a whole number from 1.")
+    return int(value)
+
+
 def check_method(method: str, spec: TestSpec, sided: int) -> None:
     """Stop unless the method can give this test's p-value."""
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
     if not supports(method, spec):
-        raise ValueError(f'The method {method!r} cannot give a p-value for the test {spec.name!r}. Use "auto".')
+        raise ValueError(
+            f'The method {method!r} cannot give a p-value for the test {spec.name!r}. Use "auto".'
+        )
     if sided == 1 and spec.kind in ("ghc", "gbj"):
         raise ValueError(f"sided = 1 does not apply to {spec.kind!r}, which is defined for two-sided inputs.")
 

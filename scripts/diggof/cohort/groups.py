@@ -12,7 +12,15 @@ import pandas as pd
 from diggof.arrays import Ints
 from diggof.cohort.build_check import declared_clues, gene_clues, require_one_build, variant_clues
 from diggof.cohort.masks import Masks, stack_masks
-from diggof.cohort.membership import Membership, find_genes, in_gene_sets, in_genes, in_sets, on_chromosomes, windows
+from diggof.cohort.membership import (
+    Membership,
+    find_genes,
+    in_gene_sets,
+    in_genes,
+    in_sets,
+    on_chromosomes,
+    windows,
+)
 from diggof.errors import InputError
 from diggof.io.cells import show
 from diggof.io.genes import read_genes
@@ -108,7 +116,9 @@ def _require_variants(files: _Files, found: Membership, index: VariantIndex, cho
     if len(found.rows):
         raise InputError(f"No variant on {show(chosen)} is in any gene or set. Change `chromosomes`.")
     assert files.genes is not None
-    places = [f"{chrom}:{start}-{end}" for chrom, start, end in files.genes[["chrom", "start", "end"]][:2].values]
+    places = [
+        f"{chrom}:{start}-{end}" for chrom, start, end in files.genes[["chrom", "start", "end"]][:2].values
+    ]
     of_sets = f" that {files.sets_path.name} lists" if "strand" not in found.table else ""
     raise InputError(
         f"No variant is in any gene of {files.genes_path.name}{of_sets}. Its first genes lie at {show(places)}; "

@@ -18,7 +18,7 @@ def signed_root(s: float, x: Floats, log_y: Floats) -> Floats:
     Functions of x and of y are taken apart, which is far quicker where the two broadcast to a table.
     """
     with np.errstate(all="ignore"):
-        y, not_y = np.exp(log_y), -np.expm1(log_y)
+        y, not_y = np.exp(log_y), 0.0 - np.expm1(log_y)  # never -0.0
         if s == -1:
             return (x - y) / np.sqrt(x * (1 - x))
         if s == 2:

@@ -108,7 +108,9 @@ def read_mask_file(path: str | Path) -> dict[str, list[str]]:
     for row in without_titles(path, rows, lambda cells: len(cells) > 1):
         name, *labels = row.cells
         if not name or not labels or name in masks:
-            fault = f'a second mask is named "{name}"' if name in masks else "a name or its labels are missing"
+            fault = (
+                f'a second mask is named "{name}"' if name in masks else "a name or its labels are missing"
+            )
             raise InputError(
                 f"{path.name} line {row.line}: {fault}. Give each mask one line, as in `M1 LoF,missense`."
             )

@@ -54,7 +54,11 @@ def pack(counts: Counts) -> Bytes:
     n_rows, n_people = counts.shape
     padded = np.empty((n_rows, 4 * packed_width(n_people)), np.uint8)
     padded[:, n_people:] = 2
-    np.minimum(counts.astype(np.int8, copy=False).view(np.uint8), np.full(n_people, 3, np.uint8), out=padded[:, :n_people])
+    np.minimum(
+        counts.astype(np.int8, copy=False).view(np.uint8),
+        np.full(n_people, 3, np.uint8),
+        out=padded[:, :n_people],
+    )
     # The product gathers the two low bits of each of a word's four bytes in its top byte.
     words = padded.view("<u4")
     words *= np.uint32(0x01041040)

@@ -118,7 +118,9 @@ class VariantIndex:
     def has_allele(self, rows: Ints, alleles: Sequence[str]) -> Bools:
         """Whether each of these variants has the allele beside it."""
         asked = np.array([allele.upper() for allele in alleles], dtype=object)
-        found = (self._alleles("effect_allele", rows) == asked) | (self._alleles("other_allele", rows) == asked)
+        found = (self._alleles("effect_allele", rows) == asked) | (
+            self._alleles("other_allele", rows) == asked
+        )
         return np.asarray(found, dtype=bool)
 
     def keys(self, rows: Ints) -> list[str]:

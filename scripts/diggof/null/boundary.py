@@ -34,6 +34,10 @@ class BoundaryMethod(ABC):
         """Each member's p-value as the method reports it."""
         return [Tail(value, value) for value in self.log_tails(members, levels).tolist()]
 
+    def reported_tails(self, members: Sequence[Member], levels: Floats) -> Floats:
+        """Those p-values' logs, (m,)."""
+        return np.array([tail.log_p for tail in self.member_tails(members, levels)])
+
     def contenders(self, members: Sequence[Member], levels: Floats) -> Ints:
         """The members that can have the smallest p-value: no other's boundary lies wholly below theirs."""
         rising = np.maximum.accumulate(log_boundaries(members, levels), axis=1)

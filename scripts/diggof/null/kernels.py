@@ -115,7 +115,9 @@ def _raise_lanes(
     def emit(context: Any, builder: Any, _signature: Any, args: Any) -> None:
         def two_vectors(kind: Any, array: Any, offset: Any) -> tuple[Any, Any]:
             pointer = _vector(context, builder, kind, array, offset, LANES)
-            return builder.load(pointer, align=4), builder.load(builder.gep(pointer, [offset.type(1)]), align=4)
+            return builder.load(pointer, align=4), builder.load(
+                builder.gep(pointer, [offset.type(1)]), align=4
+            )
 
         left, right = two_vectors(table, args[2], args[3])
         level = builder.fadd(left, builder.fmul(builder.fsub(right, left), _spread(builder, args[4])))
@@ -124,7 +126,9 @@ def _raise_lanes(
         if limits != types.none:
             low, high = two_vectors(limits, args[5], args[1].type(0))
             place = _spread(builder, args[6])
-            inside = builder.and_(builder.fcmp_ordered("<=", low, place), builder.fcmp_ordered("<=", place, high))
+            inside = builder.and_(
+                builder.fcmp_ordered("<=", low, place), builder.fcmp_ordered("<=", place, high)
+            )
             level = builder.select(inside, level, old)
         builder.store(builder.select(builder.fcmp_ordered(">", level, old), level, old), target, align=4)
 
@@ -181,3 +185,21 @@ def fill_levels(
             for d in range(TILE):
                 level, column = best[np.uint64(at + d * LANES)], np.uint64(start + d)
                 out[np.uint64(row), column] = level if fresh else max(level, out[np.uint64(row), column])
+
+
+@njit(cache=True, error_model="numpy")
+def first_places(floor: Floats, table: Floats, parts: Ints, sources: Ints) -> Floats:
+    """For each rank, the lowest place at which a member that uses it exceeds its floor."""
+    places = np.full(len(parts), np.inf, np.float32)
+    for i in range(len(parts)):
+        for k in range(len(sources)):
+            level, curve = floor[sources[k, 0]], table[i, :, sources[k, 2]]
+            if sources[k, 1] != parts[i] or curve[-1] <= level:
+                continue
+            low, high = 0, len(curve) - 1
+            while high - low > 1:
+                middle = (low + high) // 2
+                low, high = (low, middle) if curve[middle] > level else (middle, high)
+            share = (level - curve[low]) / (curve[high] - curve[low]) if curve[low] <= level else 0.0
+            places[i] = min(places[i], low + share)
+    return places

@@ -5,6 +5,7 @@ A method is a module with `tails(queries: Sequence[Query], null: Null) -> list[T
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import inf
 
 from diggof.arrays import Floats
 from diggof.gof.members import member_levels
@@ -42,6 +43,11 @@ class Query:
         self.log_smallest = log_smallest
         self.sorted_log_p = sorted_log_p
         self._levels = levels
+
+    @property
+    def unreachable(self) -> bool:
+        """Whether it asks for a level that no inputs can have."""
+        return self.sorted_log_p is None and self._levels is not None and bool((self._levels == inf).all())
 
     @property
     def levels(self) -> Floats | None:

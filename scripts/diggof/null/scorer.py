@@ -10,9 +10,10 @@ import numpy as np
 
 from diggof.arrays import Floats, Ints
 from diggof.gof.statistic import Member, Statistic, log_pvalues, z_thresholds
-from diggof.null.kernels import LANES, LOWEST, TILE, fill_levels, sorting_network
+from diggof.null.kernels import LANES, LOWEST, TILE, fill_levels, first_places, sorting_network
 
-LARGEST_Z = 10.0  # draws beyond it are rarer than anything that is simulated
+LARGEST_Z = 10.0  # beyond any plain draw
+WIDEST_Z = 40.0  # and any draw of splitting
 ONE_SIDED_OFFSET = 6.5
 LARGEST_CACHED_N = 200
 TABLE_CHUNK = 1 << 14  # entries computed at a time, so that they stay in the processor's cache
@@ -37,7 +38,9 @@ class Scorer:
     Knots are evenly spaced in sqrt(|z|), in which the statistics stay smooth down to z = 0.
     """
 
-    def __init__(self, tests: Sequence[Sequence[Member]], sided: int, refinement: int, largest_z: float) -> None:
+    def __init__(
+        self, tests: Sequence[Sequence[Member]], sided: int, refinement: int, largest_z: float
+    ) -> None:
         row_of = {member: row for row, member in enumerate(dict.fromkeys(chain(*tests)))}
         self.members = members = list(row_of)
         self.rows = [np.array([row_of[member] for member in test]) for test in tests]
@@ -60,6 +63,14 @@ class Scorer:
         for b in self.blocks:
             fill_levels(z, self.offset, b.scale, self.network, b.table, b.limits, b.parts, b.sources, out)
         return out
+
+    def thresholds(self, floor: Floats) -> Floats:
+        """For each rank, about the score above which some member exceeds its `floor`; inf if there is none."""
+        found = np.full(max(len(block.parts) for block in self.blocks), np.inf, np.float32)
+        for b in self.blocks:
+            places = first_places(floor, b.table, b.parts, b.sources)
+            np.minimum(found[: len(places)], (places / b.scale) ** 2 - self.offset, out=found[: len(places)])
+        return found
 
     def _block(self, lanes: list[Lane]) -> _Block:
         rows = {row: member for row, member in enumerate(self.members) if _lane(member) in lanes}
@@ -106,7 +117,9 @@ def as_float32(levels: Floats) -> Floats:
     return np.minimum(np.maximum(levels, LOWEST), -LOWEST).astype(np.float32)
 
 
-def scorer_for(tests: tuple[tuple[Member, ...], ...], sided: int, precision: float, largest_z: float) -> Scorer:
+def scorer_for(
+    tests: tuple[tuple[Member, ...], ...], sided: int, precision: float, largest_z: float
+) -> Scorer:
     """A scorer whose interpolation error is small next to `precision`. Small ones are kept for reuse."""
     refinement = (1 if precision >= 0.03 else 4) * round(sqrt(largest_z / LARGEST_Z))
     statistics = [member.statistic for members in tests for member in members[:1]]

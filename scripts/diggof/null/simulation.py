@@ -1,21 +1,21 @@
 """`simulation`: the true null probability, from plain draws or, for small p-values, multilevel splitting."""
 
 from collections.abc import Sequence
-from math import exp, inf, log, sqrt
+from math import exp, inf, log, log1p, sqrt
 
 import numpy as np
 
 from diggof.arrays import Floats
 from diggof.gof.statistic import z_thresholds
 from diggof.null.problem import Null, Query, Tail
-from diggof.null.scorer import LARGEST_Z, as_float32, scorer_for
+from diggof.null.scorer import LARGEST_Z, WIDEST_Z, as_float32, scorer_for
 from diggof.null.splitting import Run, split
 from diggof.null.tally import Goal, Sampler, shares, union_ratio, whole_tiles
 
 FIRST_DRAWS = 1024
 SMALLEST_COUNTED = 2e-3  # below this member p-value, splitting is the quicker
-PILOT_SIZE = 1024
-LARGEST_RUN = 8192
+PILOT_SIZE = 128  # survivors of a stage, for each member
+LARGEST_RUN = 1024
 THRESHOLD_PRECISION = 0.03
 LOG_DEEP = log(3e-9)  # a margin below 1e-8
 
@@ -47,19 +47,31 @@ class Simulation:
         """The answers that plain draws can give in reasonable time, by position of the query."""
         sampler, observed, goals = self._prepare(self.queries, LARGEST_Z)
         batches = sampler.fresh_levels(FIRST_DRAWS)
-        found, pending = {}, dict(enumerate(goals))
+        # No draw reaches a level of infinity: that of a statistic's ceiling, or beyond.
+        found = {
+            i: Tail(-inf, -inf, method="simulation")
+            for i, query in enumerate(self.queries)
+            if query.unreachable
+        }
+        pending = {index: goal for index, goal in enumerate(goals) if index not in found}
         while True:
             levels = batches[0] if len(batches) == 1 else np.concatenate(batches, axis=1)
             size = wanted = levels.shape[1]
             estimates = shares(levels, observed)
             for index, goal in list(pending.items()):
                 winner = int(estimates[goal.rows].argmin())
-                p = float(estimates[goal.rows[winner]]) if goal.log_smallest is None else exp(goal.log_smallest)
+                p = (
+                    float(estimates[goal.rows[winner]])
+                    if goal.log_smallest is None
+                    else exp(goal.log_smallest)
+                )
                 if p * size + 2 * sqrt(p * size) + 1 < SMALLEST_COUNTED * size:
                     del pending[index]
                     continue
-                rel_se = sqrt((1 - p) / (p * size + 1e-9))
-                ratio = union_ratio(levels[goal.rows], round(p * size)) if rel_se <= self.null.precision else 1
+                rel_se, ratio = sqrt((1 - p) / (p * size + 1e-9)), 1.0
+                if rel_se <= 1.1 * self.null.precision:
+                    ratio = union_ratio(levels[goal.rows], round(p * size))
+                    rel_se *= _union_error(p, ratio)
                 needed = size * (rel_se / wanted_precision(log(p * ratio + 1e-9), rel_se, self.null)) ** 2
                 if needed <= size:
                     found[index] = Tail(min(log(p * ratio), 0.0), log(p), winner, rel_se, method="simulation")
@@ -71,28 +83,24 @@ class Simulation:
             batches = [levels, *sampler.fresh_levels(whole_tiles(wanted - size))]
 
     def split(self, indices: Sequence[int]) -> dict[int, Tail]:
+        """The answers to these queries, each from as many independent runs as its precision needs."""
         if not indices:
             return {}
-        sampler, observed, goals = self._prepare([self.queries[i] for i in indices], 45.0)
-        found = {}
-        pending = dict(zip(indices, goals))
-        runs: dict[int, list] = {i: [] for i in indices}
+        sampler, observed, goals = self._prepare([self.queries[index] for index in indices], WIDEST_Z)
+        found, pending = {}, dict(zip(indices, goals, strict=True))
+        runs: list[Run] = []
         size = PILOT_SIZE
         while pending:
-            run = split(sampler, observed, list(pending.values()), size, -740.0)
-            size = LARGEST_RUN
-            for at, (index, goal) in enumerate(list(pending.items())):
-                log_p = np.where(np.isnan(run.log_p), run.log_depth, run.log_p)[goal.rows]
-                runs[index].append((run.size, log_p, np.nan_to_num(run.variance[goal.rows]), run.ratio[at]))
-                w, lp, v, r = map(np.array, zip(*runs[index]))
-                w = w / w.sum()
-                mean = np.logaddexp.reduce(lp + np.log(w)[:, None], axis=0)
-                winner = int(mean.argmin())
-                small = float(mean[winner]) if goal.log_smallest is None else goal.log_smallest
-                rel_se = sqrt(w**2 @ v[:, winner])
-                if rel_se <= wanted_precision(small, rel_se, self.null):
-                    found[index] = Tail(small + log(w @ r), small, winner, rel_se, method="simulation")
+            runs.append(split(sampler, observed, list(pending.values()), size))
+            spent, size = sum(run.size for run in runs), 0
+            for index, goal in list(pending.items()):
+                tail = _pooled(runs, goal)
+                needed = spent * (tail.rel_se / wanted_precision(tail.log_p, tail.rel_se, self.null)) ** 2
+                if needed <= spent:
+                    found[index] = tail
                     del pending[index]
+                else:
+                    size = max(size, whole_tiles(min(max(1.2 * needed - spent, PILOT_SIZE), LARGEST_RUN)))
         return found
 
     def _prepare(self, queries: Sequence[Query], largest_z: float) -> tuple[Sampler, Floats, list[Goal]]:
@@ -111,3 +119,33 @@ class Simulation:
                 if query.levels is not None:
                     observed[goal.rows] = as_float32(query.levels)
         return Sampler(null.factor, scorer, self.rng), observed, goals
+
+
+def _union_error(p: float, ratio: float) -> float:
+    """The relative error of a test's p-value over that of its smallest member's, `p`, in the same draws.
+
+    By the delta method, taking the members for as many independent tests as would give the same `ratio`.
+    """
+    union = min(p * ratio, 0.999)
+    if union <= p:
+        return 1.0
+    slope = log1p(-union) / log1p(-p) * (1 - union) / (1 - p) * p / union  # of log union in log p
+    variance = (1 - union) * (1 - slope**2) / union + slope**2 * (1 - p) / p
+    return sqrt(variance * p / (1 - p))
+
+
+def _pooled(runs: Sequence[Run], goal: Goal) -> Tail:
+    """The mean of independent runs, weighted by their sizes."""
+    weights = np.array([run.size for run in runs]) / sum(run.size for run in runs)
+    variances = np.array([run.variance[goal.rows] for run in runs])
+    winner, log_smallest = 0, goal.log_smallest
+    if log_smallest is None:
+        log_p = np.array([run.log_p[goal.rows] for run in runs])
+        means = np.logaddexp.reduce(log_p + np.log(weights)[:, None], axis=0)
+        # A run is unbiased for p, so its log is too low by half its variance. Deep runs are few and rough.
+        means = np.where(means < LOG_DEEP, weights @ (log_p + variances / 2), means)
+        winner = int(means.argmin())
+        log_smallest = float(means[winner])
+    log_ratio = log(weights @ [run.ratio[goal] for run in runs])
+    rel_se = sqrt(weights**2 @ variances[:, winner])
+    return Tail(min(log_smallest + log_ratio, 0.0), log_smallest, winner, rel_se, method="simulation")

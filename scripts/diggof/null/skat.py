@@ -19,6 +19,13 @@ def log_tail(q: float, corr: Floats) -> float:
     return log_mixture_tail(q, np.linalg.eigvalsh(corr))
 
 
+def quantile(log_p: float, corr: Floats) -> float:
+    """The sum of z² whose log p-value is `log_p`."""
+    weights = np.linalg.eigvalsh(corr)
+    beyond = 4 * weights[-1] * (len(weights) - log_p)  # by Chernoff's bound
+    return float(brentq(lambda q: log_mixture_tail(q, weights) - log_p, 0, beyond))
+
+
 def log_mixture_tail(q: float, weights: Floats) -> float:
     """Log P(sum of weights * chi-squares of one degree >= q). Weights at rounding level are dropped."""
     largest = weights.max()

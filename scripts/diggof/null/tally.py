@@ -13,7 +13,7 @@ BATCH_ENTRIES = 1 << 16  # scores drawn at a time, so that they stay in the proc
 SMALLEST_BATCH = 8 * TILE  # fewer draws would slow the matrix product
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Goal:
     """A test as rows of a scorer. `log_smallest` is its smallest member p-value, if that is given."""
 
@@ -81,6 +81,6 @@ def shares(levels: Floats, observed: Floats) -> Floats:
             hits += value >= level
             above = min(above, value if value >= level else np.float32(np.inf))
             below = max(below, value if value < level else np.float32(-np.inf))
-        part = (above - level) / (above - below) if 0 < hits < size else float(hits > 0)
+        part = (above - level) / (above - below) if 0 < hits < size else 1.0 * (hits > 0)
         out[row] = (hits + part) / (size + 1)
     return out
