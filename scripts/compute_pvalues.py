@@ -17,7 +17,5 @@ with step(snakemake) as out:
     files, params = snakemake.input, snakemake.params
     threshold = params.alpha / max(int(frames.load_array(files.scores, "n_genes")), 1)
     panel_size = json.loads(Path(files.summary).read_bytes())["n_people"] if params.from_sumstats else None
-    testing = Testing(
-        params.tests, params.fit, params.sided, params.precision, params.seed, threshold, panel_size
-    )
+    testing = Testing(params.tests, params.fit, params.sided, params.precision, params.seed, threshold, panel_size)
     save_results(out["pvalues"], compute_pvalues(load_scores(files.scores), read_matrices(files.ld), testing))

@@ -14,7 +14,5 @@ if TYPE_CHECKING:
 
 with step(snakemake) as out:
     cohort = Cohort(Genotypes(snakemake.input.indexes), load_model(snakemake.input.model))
-    batch, n_genes = load_batch(
-        snakemake.input.groups, int(snakemake.wildcards.batch), snakemake.params.n_batches
-    )
+    batch, n_genes = load_batch(snakemake.input.groups, int(snakemake.wildcards.batch), snakemake.params.n_batches)
     save_scores(out["scores"], score_batch(cohort, batch, snakemake.params.rare), n_genes)

@@ -18,9 +18,7 @@ if TYPE_CHECKING:
 with step(snakemake) as out:
     files, params = snakemake.input, snakemake.params
     people = frames.load_frame(files.qc, "people")
-    table = read_samples(
-        params.samples, people, id_column=params.id_column, columns=[params.trait, *params.covariates]
-    )
+    table = read_samples(params.samples, people, id_column=params.id_column, columns=[params.trait, *params.covariates])
     trait = table.trait(params.trait, params.spec)
     covariates = join_covariates(
         table.covariates(params.covariates, params.categorical),

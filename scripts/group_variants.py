@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.cohort.groups import group_variants
-
 from diggof.cohort.batches import save_groups
+from diggof.cohort.groups import group_variants
 from diggof.io import frames
 from diggof.io.store import Genotypes
 from diggof.step import step

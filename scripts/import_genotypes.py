@@ -9,6 +9,4 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake) as out:
-    import_genotypes(
-        snakemake.input.source, out["index"], out["calls"], snakemake.params.calls, snakemake.params.build
-    )
+    import_genotypes(snakemake.input.source, out["index"], out["calls"], snakemake.params.calls, snakemake.params.build)

@@ -15,9 +15,7 @@ if TYPE_CHECKING:
 with step(snakemake) as out:
     params = snakemake.params
     runs = {
-        f"{name} settings": read_genes(
-            path, params.trait, params.tests, params.methods, params.alpha, params.simulated
-        )
+        f"{name} settings": read_genes(path, params.trait, params.tests, params.methods, params.alpha, params.simulated)
         for name, path in snakemake.input.items()
     }
     pvalues = gene_pvalues(runs)

@@ -14,9 +14,7 @@ with step(snakemake) as out:
     files, params = snakemake.input, snakemake.params
     traits = {
         name: trait_entry(folder, json.loads(Path(model).read_bytes()), genes, params.tests, params.config)
-        for (folder, name), model, genes in zip(
-            params.traits.items(), files.summaries, files.genes, strict=True
-        )
+        for (folder, name), model, genes in zip(params.traits.items(), files.summaries, files.genes, strict=True)
     }
     warnings = [note for note in read_lists([files.checked]) if note["level"] == "warning"]
     notes = warnings + read_lists(files.notes)

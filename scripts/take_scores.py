@@ -10,7 +10,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake) as out:
-    batch, n_genes = load_batch(
-        snakemake.input.groups, int(snakemake.wildcards.batch), snakemake.params.n_batches
-    )
+    batch, n_genes = load_batch(snakemake.input.groups, int(snakemake.wildcards.batch), snakemake.params.n_batches)
     save_scores(out["scores"], adopt_scores(batch), n_genes)

@@ -140,9 +140,7 @@ def _transformed(z: Floats, null: Null, spec: TestSpec) -> tuple[Floats, Null, s
     return new, checked_null(corr, null.sided, null.precision, null.seed, null.threshold), note
 
 
-def _test_alike(
-    z: Floats, null: Null, note: str | None, specs: Sequence[TestSpec], method: str
-) -> dict[str, Result]:
+def _test_alike(z: Floats, null: Null, note: str | None, specs: Sequence[TestSpec], method: str) -> dict[str, Result]:
     """Tests that see the same inputs."""
     sorted_log_p = np.sort(log_pvalues(z, null.sided))
     results, queries = {}, {}
@@ -197,6 +195,4 @@ def _probability(log_p: float) -> float:
 def _result(statistic: float, tail: Tail, method: str, member: str | None, *notes: str | None) -> Result:
     note = " ".join(filter(None, (*notes, tail.note))) or None
     log10_p = min(float(tail.log_p), 0.0) / log(10)
-    return Result(
-        statistic, _probability(tail.log_p), log10_p, tail.rel_se, tail.method or method, member, note
-    )
+    return Result(statistic, _probability(tail.log_p), log10_p, tail.rel_se, tail.method or method, member, note)

@@ -48,14 +48,10 @@ def checked_scores(z: ArrayLike, n: int, name: str = "z") -> Floats:
     """Finite float64 values (n,)."""
     scores = _numbers(name, z).astype(float)
     if scores.shape != (n,):
-        raise ValueError(
-            f"{name} has shape {scores.shape}, but corr has shape {(n, n)}, so it must be {(n,)}."
-        )
+        raise ValueError(f"{name} has shape {scores.shape}, but corr has shape {(n, n)}, so it must be {(n,)}.")
     if not np.abs(scores).max() <= LARGEST_SCORE:
         at = np.argmin(np.abs(scores) <= LARGEST_SCORE)
-        raise ValueError(
-            f"{name}[{at}] is {scores[at]:g}. Use finite numbers, of size {LARGEST_SCORE:g} at most."
-        )
+        raise ValueError(f"{name}[{at}] is {scores[at]:g}. Use finite numbers, of size {LARGEST_SCORE:g} at most.")
     return scores
 
 
@@ -76,9 +72,7 @@ def check_method(method: str, spec: TestSpec, sided: int) -> None:
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
     if not supports(method, spec):
-        raise ValueError(
-            f'The method {method!r} cannot give a p-value for the test {spec.name!r}. Use "auto".'
-        )
+        raise ValueError(f'The method {method!r} cannot give a p-value for the test {spec.name!r}. Use "auto".')
     if sided == 1 and spec.kind in ("ghc", "gbj"):
         raise ValueError(f"sided = 1 does not apply to {spec.kind!r}, which is defined for two-sided inputs.")
 

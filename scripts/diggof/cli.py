@@ -82,9 +82,7 @@ def _parser() -> argparse.ArgumentParser:
     init = command("init", "write a commented config to DIR/config.yaml")
     checker = command("check", "validate every input and print what would be analysed")
     runner = command("run", "run the analysis that a config describes", _SNAKEMAKE_FLAGS)
-    paper = command(
-        "reproduce", "reproduce the paper on simulated data; results in DIR/results", _SNAKEMAKE_FLAGS
-    )
+    paper = command("reproduce", "reproduce the paper on simulated data; results in DIR/results", _SNAKEMAKE_FLAGS)
     paper.add_argument("study", choices=["crohn", "als", "tables", "figures"])
     paper.add_argument("--quick", action="store_true", help="shrink the study to a few minutes")
     for each in (example, init, paper):

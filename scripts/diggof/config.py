@@ -54,9 +54,7 @@ def resolve(raw: Mapping[str, Any], folder: Path) -> Config:
     """Check `raw`, expand its short forms, fill in defaults and start its relative paths at `folder`."""
     config = conform(_long_forms(raw), folder)
     config["tests"] = [_read_test(test, folder) for test in config["tests"]]
-    groups = [
-        AUTOSOMES if name.lower() == "autosomes" else [normalise(name)] for name in config["chromosomes"]
-    ]
+    groups = [AUTOSOMES if name.lower() == "autosomes" else [normalise(name)] for name in config["chromosomes"]]
     config["chromosomes"] = sorted({name for group in groups for name in group}, key=lambda c: (len(c), c))
     _check_route(config)
     _check_names(config)
@@ -100,9 +98,7 @@ def require_files(config: Config) -> None:
     output = Path(config["output"])
     if output.exists() and not output.is_dir():
         raise InputError(f"`output` is {output}, which is a file. Name a folder.")
-    written = [
-        output / name for name in ("qc", "work", *trait_folders(config["traits"] | config["sumstats"]))
-    ]
+    written = [output / name for name in ("qc", "work", *trait_folders(config["traits"] | config["sumstats"]))]
     for path, setting in input_files(config).items():
         if not Path(path).is_file():
             raise InputError(
@@ -208,9 +204,7 @@ def _check_tests(config: Config) -> None:
     first = config["methods"][0]
     for spec in specs:
         if not supports(first, spec):
-            raise InputError(
-                f"method {first} does not apply to test {spec.name}. Put auto first in `methods`."
-            )
+            raise InputError(f"method {first} does not apply to test {spec.name}. Put auto first in `methods`.")
 
 
 def _repeated(names: list[str]) -> str | None:

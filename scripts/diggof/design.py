@@ -89,9 +89,7 @@ def critical_value(corr: ArrayLike, test: object = "diggof", level: float = 0.05
     return rejection_region(corr, test, level, **options).critical_value
 
 
-def rejection_boundary(
-    corr: ArrayLike, test: object = "diggof", level: float = 0.05, **options: Any
-) -> Floats:
+def rejection_boundary(corr: ArrayLike, test: object = "diggof", level: float = 0.05, **options: Any) -> Floats:
     """u (n,): the test rejects at `level` if the i-th smallest p-value is u[i - 1] or less, for some i.
 
     Under truncation by size, p-values below alpha0 do not count. It takes the options of `rejection_region`.

@@ -56,7 +56,5 @@ def _write(path: Path, content: bytes) -> Path:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
     elif path.read_bytes() != content:
-        raise InputError(
-            f"{path} exists and would be replaced. Use it with `diggof run`, or name a new folder."
-        )
+        raise InputError(f"{path} exists and would be replaced. Use it with `diggof run`, or name a new folder.")
     return path

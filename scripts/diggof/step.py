@@ -53,10 +53,7 @@ def step(snakemake: Any) -> Iterator[dict[str, Path]]:
     """
     log = Path(snakemake.log[0])
     finals = {name: Path(path) for name, path in snakemake.output.items()}
-    drafts = {
-        name: path.parent / f".partial-{snakemake.rule}-{log.stem}" / path.name
-        for name, path in finals.items()
-    }
+    drafts = {name: path.parent / f".partial-{snakemake.rule}-{log.stem}" / path.name for name, path in finals.items()}
     try:
         with collect_notes() as notes:
             _discard(drafts)  # what a killed run left

@@ -8,10 +8,11 @@ import argparse
 
 import numpy as np
 import pandas as pd
-from panel_cohorts import add_arguments, correlations, null_scores
+from panel_cohorts import add_arguments, correlations
 
 from diggof.api import null_tail
 from diggof.design import rejection_region
+from support.references import null_scores
 
 TESTS, DRAWS, RARE = ("hc", "bj", "diggof"), 30_000, 1e-4
 

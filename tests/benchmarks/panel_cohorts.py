@@ -1,17 +1,11 @@
 """Genes split into a study and an LD panel, for the benchmarks of the summary-statistics route."""
 
-import os
-import sys
-import tempfile
 from itertools import cycle, islice
-from pathlib import Path
 
+import common
 import numpy as np
-import pandas as pd
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from diggof.paper.coalescent import european_region
-from support.filesets import open_store
 from support.gwas import default_matching
 
 WINDOW = 25_000
@@ -20,12 +14,7 @@ SIMULATED_STUDY, SIMULATED_SPARE = 10_000, 2000
 
 def array_genes(rng):
     """The genes of kg_eur with two or more SNPs, in random order."""
-    variants, calls = _read("kg_eur/kg_eur.bed")
-    spans = pd.read_csv(_data("kg_eur/genes.GRCh37.bed"), sep="\t", header=None, usecols=range(3))
-    pos = variants["pos"].to_numpy()
-    on = {f"chr{chrom}": rows for chrom, rows in variants.groupby("chrom").indices.items()}
-    genes = [on[c][(pos[on[c]] > a) & (pos[on[c]] <= b)] for c, a, b in spans.to_numpy() if c in on]
-    genes = [calls[rows] for rows in genes if len(rows) > 1]
+    genes = common.kg_eur_genes()
     return (_halves(genes[gene], rng) for gene in cycle(rng.permutation(len(genes))))
 
 
@@ -33,7 +22,7 @@ def sequence_windows(rng):
     """The whole windows of ibd_regions, over and over with the people split anew."""
     windows = []
     for region in ("NOD2", "IL23R"):
-        variants, calls = _read(f"ibd_regions/{region}.bed")
+        variants, calls = common.read_calls(common.data(f"ibd_regions/{region}.bed"))
         window = ((variants["pos"] - variants["pos"].min()) // WINDOW).to_numpy()
         windows += [calls[window == number] for number in range(window.max())]
     return (_halves(calls, rng) for calls in cycle(windows))
@@ -66,23 +55,6 @@ def correlations(options):
             kept = in_study & (_mac(panel) >= options.min_panel_mac)
             if kept.sum() > 1:
                 yield panel.shape[1], np.corrcoef(study[kept]), np.corrcoef(panel[kept])
-
-
-def null_scores(corr, draws, rng):
-    """Scores (draws, n) of a study with this LD and no association."""
-    values, vectors = np.linalg.eigh(corr)
-    factor = (vectors * np.sqrt(np.abs(values)))[:, values > 1e-9].astype(np.float32)
-    return rng.standard_normal((draws, factor.shape[1]), np.float32) @ factor.T
-
-
-def _data(name):
-    return Path(os.environ["DIGGOF_SHARED"], "data", name)
-
-
-def _read(name):
-    with tempfile.TemporaryDirectory() as folder:
-        store = open_store(folder, _data(name))
-        return store.variants, store.read(np.arange(store.n_variants))
 
 
 def _halves(calls, rng):

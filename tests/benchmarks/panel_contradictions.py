@@ -8,9 +8,10 @@ import argparse
 
 import numpy as np
 import pandas as pd
-from panel_cohorts import add_arguments, correlations, null_scores
+from panel_cohorts import add_arguments, correlations
 
 from diggof.sumstats.panel_ld import contradiction
+from support.references import null_scores
 
 SIGNALS, DRAWS = (0, 5, 10, 40), 20
 

@@ -25,9 +25,7 @@ def simulate(prefix, n_people, n_variants):
     codes = (np.arange(256)[:, None] >> np.arange(0, 8, 2)) & 3
     tables = []
     for p in np.linspace(0.02, 0.5, 49):
-        chances = np.array([0.99 * p * p, 0.01, 0.99 * 2 * p * (1 - p), 0.99 * (1 - p) ** 2])[codes].prod(
-            axis=1
-        )
+        chances = np.array([0.99 * p * p, 0.01, 0.99 * 2 * p * (1 - p), 0.99 * (1 - p) ** 2])[codes].prod(axis=1)
         tables.append(chances.cumsum().searchsorted((np.arange(2**16) + 0.5) / 2**16).astype(np.uint8))
     width = -(-n_people // 4)
     with prefix.with_suffix(".bed").open("wb") as bed:

@@ -15,11 +15,7 @@ def enumerated_p(two, one, none):
 
     def ways(hets):
         twos = (copies - hets) // 2
-        return (
-            2**hets
-            * factorial(people)
-            // (factorial(twos) * factorial(hets) * factorial(people - twos - hets))
-        )
+        return 2**hets * factorial(people) // (factorial(twos) * factorial(hets) * factorial(people - twos - hets))
 
     tables = [ways(hets) for hets in range(copies % 2, min(copies, 2 * people - copies) + 1, 2)]
     return sum(table for table in tables if table <= ways(one)) / comb(2 * people, copies)
@@ -33,9 +29,7 @@ def test_hardy_weinberg_matches_enumeration_on_every_small_table():
 
 @given(st.tuples(*[st.integers(0, 300)] * 3))
 def test_hardy_weinberg_matches_enumeration_far_into_the_tail(table):
-    assert hardy_weinberg_p(*np.array(table)[:, None])[0] == pytest.approx(
-        enumerated_p(*table), rel=1e-8, abs=0
-    )
+    assert hardy_weinberg_p(*np.array(table)[:, None])[0] == pytest.approx(enumerated_p(*table), rel=1e-8, abs=0)
 
 
 def test_hardy_weinberg_nears_the_chi_square_test_in_half_a_million_people():

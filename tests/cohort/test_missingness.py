@@ -15,9 +15,7 @@ def test_a_variant_missing_in_cases_is_reported_and_dropped_only_on_request(tmp_
     calls[1, :15] = calls[2, ::10] = calls[3, 300:] = np.nan
     genotypes, options = store(tmp_path, calls), DROP_NOTHING | {"differential_missing": action}
     outcome = checked(genotypes, roster={"binary_traits": [CASE]}, **options)
-    table = report_missingness(
-        genotypes, outcome.people, outcome.variants["status"], "y", CASE, settings(**options)
-    )
+    table = report_missingness(genotypes, outcome.people, outcome.variants["status"], "y", CASE, settings(**options))
     assert list(dropped(outcome.variants, "id")) == (["rs2"] if action == "remove" else [])
     assert table["id"].tolist() == ([] if action == "skip" else ["rs2"])
     expected = stats.fisher_exact([[15, 85], [0, 200]]).pvalue
@@ -27,9 +25,7 @@ def test_a_variant_missing_in_cases_is_reported_and_dropped_only_on_request(tmp_
 def test_a_trait_that_is_not_binary_has_an_empty_table(tmp_path):
     genotypes = store(tmp_path, random_calls(5, 30))
     outcome = checked(genotypes)
-    assert report_missingness(
-        genotypes, outcome.people, outcome.variants["status"], "y", None, settings()
-    ).empty
+    assert report_missingness(genotypes, outcome.people, outcome.variants["status"], "y", None, settings()).empty
 
 
 def test_on_x_a_heterozygous_male_is_missing_but_an_uncertain_dosage_is_not(tmp_path):

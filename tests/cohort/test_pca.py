@@ -69,9 +69,7 @@ def test_a_component_made_of_a_few_people_is_a_warning(tmp_path, caplog):
     assert "make up most of PC1 (P1 and P2)" in caplog.text.replace("P2 and P1", "P1 and P2")
 
 
-@pytest.mark.parametrize(
-    ("n_variants", "k", "said"), [(30, 0, "No principal components"), (300, 2, "absorb")]
-)
+@pytest.mark.parametrize(("n_variants", "k", "said"), [(30, 0, "No principal components"), (300, 2, "absorb")])
 def test_few_markers_give_a_warning_and_very_few_no_components(tmp_path, caplog, n_variants, k, said):
     assert components(store(tmp_path, random_calls(n_variants, 200)), 2).scores.shape == (200, k)
     assert said in caplog.text
@@ -84,9 +82,7 @@ def test_more_components_than_people_allow_stops(tmp_path):
 
 def test_given_components_are_joined_by_id_and_shown_for_those_who_passed(tmp_path):
     (tmp_path / "own.eigenvec").write_text("#IID\tPC1\tPC2\nP3\t0.3\t3\nP2\t0.2\t2\nP1\t0.1\t1\n")
-    people = checked(
-        store(tmp_path, random_calls(2, 3)), roster={"in_table": np.array([True, False, True])}
-    ).people
+    people = checked(store(tmp_path, random_calls(2, 3)), roster={"in_table": np.array([True, False, True])}).people
     table = given_components(tmp_path / "own.eigenvec", people, 1).table(people)
     assert table.to_dict("list") == {"IID": ["P1", "P3"], "PC1": [0.1, 0.3]}
     assert list(given_components(None, people, 0).table(people.assign(IID="P"))) == ["IID", "FID"]

@@ -97,9 +97,7 @@ def test_checks_with_too_little_say_so_and_remove_nobody(tmp_path, caplog, shape
     calls = np.repeat(random_calls(-(-shape[0] // 2), shape[1]), 2, axis=0)[: shape[0]]
     outcome = checked(store(tmp_path, calls), sex="remove", heterozygosity="remove", relatives="remove")
     assert not dropped(outcome.people, "IID")
-    assert (
-        sum("was skipped: it needs" in r.message for r in caplog.records if r.levelno == logging.WARNING) == 3
-    )
+    assert sum("was skipped: it needs" in r.message for r in caplog.records if r.levelno == logging.WARNING) == 3
 
 
 def test_unselected_chromosomes_still_inform_the_checks(tmp_path):
@@ -110,15 +108,11 @@ def test_unselected_chromosomes_still_inform_the_checks(tmp_path):
     assert len(outcome.pairs) == 1
 
 
-@pytest.mark.parametrize(
-    ("traits", "status"), [("y", "ok"), ("q", "Hardy-Weinberg"), ("yq", "Hardy-Weinberg")]
-)
+@pytest.mark.parametrize(("traits", "status"), [("y", "ok"), ("q", "Hardy-Weinberg"), ("yq", "Hardy-Weinberg")])
 def test_hardy_weinberg_uses_controls_only_for_a_single_binary_trait(tmp_path, traits, status):
     balanced = np.tile([0.0, 1, 1, 2], 100)
     genotypes = store(tmp_path, np.array([np.where(np.arange(400) < 300, 1, balanced), balanced]))
-    table = pd.DataFrame(
-        {"IID": genotypes.people["IID"], "y": 1 * (np.arange(400) < 300), "q": np.arange(400)}
-    )
+    table = pd.DataFrame({"IID": genotypes.people["IID"], "y": 1 * (np.arange(400) < 300), "q": np.arange(400)})
     table[::-1].to_csv(tmp_path / "samples.tsv", sep="\t", index=False)
     specs = {name: {"type": "auto", "case": None} for name in traits}
     options = {"id_column": None, "sex_column": None, "traits": specs, "single_trait": len(traits) == 1}

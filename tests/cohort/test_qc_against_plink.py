@@ -23,15 +23,11 @@ class Compared:
         run_tool("plink2", "--bfile", self.prefix, *arguments.split(), *options)
 
     def table(self, suffix):
-        table = pd.read_csv(
-            self.folder / f"plink.{suffix}", sep="\t", dtype={"IID": str, "IID1": str, "IID2": str}
-        )
+        table = pd.read_csv(self.folder / f"plink.{suffix}", sep="\t", dtype={"IID": str, "IID1": str, "IID2": str})
         return table.rename(columns=lambda name: name.lstrip("#"))
 
 
-@pytest.mark.parametrize(
-    "name", ["kg_eur/kg_eur", "hapmap3/hapmap3", "crohn_5q31/crohn_5q31", "ibd_regions/NOD2"]
-)
+@pytest.mark.parametrize("name", ["kg_eur/kg_eur", "hapmap3/hapmap3", "crohn_5q31/crohn_5q31", "ibd_regions/NOD2"])
 def test_missingness_frequency_and_hardy_weinberg_match(shared, tmp_path, name):
     cohort = Compared(shared, name, tmp_path)
     cohort.plink("--missing --freq --hardy")
@@ -54,9 +50,7 @@ def test_missingness_frequency_and_hardy_weinberg_match(shared, tmp_path, name):
 def test_the_same_people_and_variants_pass(shared, tmp_path, name, missing):
     cohort = Compared(shared, name, tmp_path)
     cohort.plink(f"--mind {missing} --geno {missing} --maf 0.06 --hwe 1e-3 --write-snplist --write-samples")
-    outcome = checked(
-        cohort.genotypes, sample_missing=missing, variant_missing=missing, min_maf=0.06, hwe_p=1e-3
-    )
+    outcome = checked(cohort.genotypes, sample_missing=missing, variant_missing=missing, min_maf=0.06, hwe_p=1e-3)
     people, variants = (table[table["status"] == "ok"] for table in (outcome.people, outcome.variants))
     assert len(variants) < cohort.genotypes.n_variants
     assert people["IID"].tolist() == cohort.table("id")["IID"].tolist()
@@ -72,9 +66,7 @@ def test_the_same_pairs_are_related_with_the_same_kinship(shared, tmp_path, name
     found = relatives_table(checked(cohort.genotypes, kinship=level))
     both = found.merge(cohort.table("kin0"), "outer", left_on=["IID1", "IID2"], right_on=["IID2", "IID1"])
     assert len(both) == len(found) > 0
-    np.testing.assert_allclose(
-        both[["kinship", "ibs0", "n_variants"]], both[["KINSHIP", "IBS0", "NSNP"]], **PRINTED
-    )
+    np.testing.assert_allclose(both[["kinship", "ibs0", "n_variants"]], both[["KINSHIP", "IBS0", "NSNP"]], **PRINTED)
 
 
 def test_inbreeding_matches_on_the_same_markers(shared, tmp_path):

@@ -33,9 +33,7 @@ def test_kinship_is_the_king_robust_formula(tmp_path):
     for pair, row in zip(pairs, found.itertuples(), strict=True):
         a, b = calls[np.isfinite(calls[:, pair]).all(axis=1)][:, pair].T
         kinship = 0.5 - ((a - b) ** 2).sum() / (4 * min((a == 1).sum(), (b == 1).sum()))
-        assert (row.kinship, row.ibs0, row.n_variants) == pytest.approx(
-            (kinship, np.mean(abs(a - b) == 2), len(a))
-        )
+        assert (row.kinship, row.ibs0, row.n_variants) == pytest.approx((kinship, np.mean(abs(a - b) == 2), len(a)))
 
 
 def test_every_relative_is_reported_with_the_degree_and_nobody_dropped(family):

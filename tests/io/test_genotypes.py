@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
-from support.exports import CALL_FORMATS, DOSAGE_FORMATS, simulate_cohort
-from support.filesets import CALLS, open_store, random_calls, run_tool, write_bed, write_vcf
 
 from diggof.errors import InputError
 from diggof.io import people, variants
 from diggof.io.genotypes import companions, read_people, scan_variants
 from diggof.io.store import join_variants
+from support.exports import CALL_FORMATS, DOSAGE_FORMATS, simulate_cohort
+from support.filesets import CALLS, open_store, random_calls, run_tool, write_bed, write_vcf
 
 
 @pytest.fixture(scope="module")
@@ -58,17 +58,13 @@ def test_a_scan_lists_what_the_import_does(called, name, tmp_path):
     assert scanned.equals(open_store(tmp_path, path, build="GRCh38").variants)
 
 
-@pytest.mark.parametrize(
-    "name", ["bed", "pgen", "vcf_bgzip", "bcf", "bgen_1.1", "bgen_1.2", "bgen_ref_first"]
-)
+@pytest.mark.parametrize("name", ["bed", "pgen", "vcf_bgzip", "bcf", "bgen_1.1", "bgen_1.2", "bgen_ref_first"])
 def test_a_file_cut_off_anywhere_stops_quietly(called, name, tmp_path, capfd):
     path = called.export(f"cut_{name}", *CALL_FORMATS[name])
     whole = path.read_bytes()
     for size in (0, 1, 3, 11, 25, 100, len(whole) // 2, len(whole) - 28, len(whole) - 1):
         path.write_bytes(whole[:size])
-        with pytest.raises(
-            InputError, match=rf"{path.name} (is empty|is cut off|has \d+ bytes|does not start)"
-        ):
+        with pytest.raises(InputError, match=rf"{path.name} (is empty|is cut off|has \d+ bytes|does not start)"):
             scan_variants(path, CALLS, None)
         with pytest.raises(InputError):
             open_store(tmp_path, path)
@@ -111,9 +107,7 @@ def test_finding_companions_needs_only_the_standard_library():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
-@pytest.mark.parametrize(
-    "write", [lambda to, x: write_bed(to / "a", x), lambda to, x: write_vcf(to / "a.vcf", x)]
-)
+@pytest.mark.parametrize("write", [lambda to, x: write_bed(to / "a", x), lambda to, x: write_vcf(to / "a.vcf", x)])
 def test_limits_on_people_and_variants(write, tmp_path, monkeypatch):
     path = write(tmp_path, random_calls(6, 8))
     monkeypatch.setattr(variants, "MAX_VARIANTS", 5)
@@ -130,11 +124,7 @@ def test_depth_limits_on_a_format_without_depths_warn(tmp_path, caplog):
 
 
 def test_every_public_example_is_read_or_has_no_genotypes(shared, tmp_path):
-    paths = [
-        path
-        for path in (shared / "data/formats").rglob("*")
-        if path.suffix in (".vcf", ".gz", ".pgen", ".bgen")
-    ]
+    paths = [path for path in (shared / "data/formats").rglob("*") if path.suffix in (".vcf", ".gz", ".pgen", ".bgen")]
     assert len(paths) > 50
     for path in paths:
         lines = path.read_text().splitlines() if path.suffix == ".vcf" else None
@@ -148,9 +138,7 @@ def test_every_public_example_is_read_or_has_no_genotypes(shared, tmp_path):
 
 
 def test_public_haploid_calls_agree_between_vcf_and_pgen(shared, tmp_path):
-    vcf, pgen = (
-        open_store(tmp_path, shared / f"data/formats/all_ploidy.{end}") for end in ("vcf.gz", "pgen")
-    )
+    vcf, pgen = (open_store(tmp_path, shared / f"data/formats/all_ploidy.{end}") for end in ("vcf.gz", "pgen"))
     assert vcf.variants.equals(pgen.variants)
     rows = np.flatnonzero(vcf.variants["status"] == "ok")
     assert_array_equal(vcf.read(rows), pgen.read(rows))
@@ -176,10 +164,7 @@ def test_callers_output_matches_bcftools_split(shared, name, tmp_path):
 def test_public_exomes_have_diploid_males_only_in_the_par(shared, tmp_path):
     folder = shared / "data/als_simulated"
     store = open_store(tmp_path, folder / "genotypes.vcf.gz", build="GRCh38")
-    males = (
-        pd.read_csv(folder / "samples.tsv.gz", sep="\t", index_col=0)["sex"][store.people["IID"]].to_numpy()
-        == 1
-    )
+    males = pd.read_csv(folder / "samples.tsv.gz", sep="\t", index_col=0)["sex"][store.people["IID"]].to_numpy() == 1
     on_x = store.variants[store.variants["chrom"] == "X"]
     heterozygous = (store.read(on_x.index, people=males, males=males) == 1).sum(axis=1)
     assert heterozygous[~on_x["haploid"]].sum() == 6335

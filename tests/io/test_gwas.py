@@ -61,9 +61,7 @@ def test_real_plink_output_gives_the_scores_of_the_genotypes(tmp_path, tool, opt
     quantity = rng.normal(size=600)
     traits = {"Q": quantity, "B": 1 + (quantity > 0), "C": rng.normal(size=600)}
     table = tmp_path / "traits.txt"
-    pd.DataFrame({"FID": 0, "IID": [f"P{i + 1}" for i in range(600)], **traits}).to_csv(
-        table, sep=" ", index=False
-    )
+    pd.DataFrame({"FID": 0, "IID": [f"P{i + 1}" for i in range(600)], **traits}).to_csv(table, sep=" ", index=False)
     covariates = ["--covar", table] if "covar" in options else []
     inputs = ["--bfile", bed.with_suffix(""), "--allow-no-sex", "--pheno", table, *covariates]
     run_tool(tool, *inputs, *options.split(), "--out", tmp_path / "out")

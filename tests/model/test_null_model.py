@@ -75,9 +75,7 @@ def test_people_who_lack_a_value_are_listed_with_it():
 
 
 def test_a_trait_that_is_constant_among_those_left_is_refused():
-    with pytest.raises(
-        InputError, match=r"does not vary among the \d+ people left \(dropped: \d+ missing age"
-    ):
+    with pytest.raises(InputError, match=r"does not vary among the \d+ people left \(dropped: \d+ missing age"):
         fit(Y, {"age": np.where(Y == 1, np.nan, AGE)})
 
 

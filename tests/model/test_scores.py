@@ -42,9 +42,7 @@ def test_z_is_the_score_test_of_statsmodels(tmp_path, kind):
     calls = random_calls(6, N, missing=0.05)
     _, z, _ = score_gene(cohort_of(tmp_path, calls, kind))
     y, family = TRAITS[kind]
-    null = sm.GLM(y.astype(float), DESIGN, family=family).fit(
-        scale=None if kind == "binary" else "X2", tol=1e-12
-    )
+    null = sm.GLM(y.astype(float), DESIGN, family=family).fit(scale=None if kind == "binary" else "X2", tol=1e-12)
     weights = family.variance(null.mu)
     adjusted = [sm.WLS(g, DESIGN, weights).fit().resid for g in imputed(calls)]
     expected = [g @ (y - null.mu) / np.sqrt(null.scale * (g * g) @ weights) for g in adjusted]

@@ -69,9 +69,7 @@ def test_logistic_scores_are_standard_normal_under_the_null_and_half_as_strong_a
     assert stats.kstest(z[:, 0], "norm").statistic < 0.04
     effects = np.array([0.2, 0])
     linear = regression.linear_scores(x, effects, 4000, rng).mean(axis=0)
-    assert regression.logistic_scores(x, effects, 4000, rng).mean(axis=0) == pytest.approx(
-        linear / 2, abs=0.07
-    )
+    assert regression.logistic_scores(x, effects, 4000, rng).mean(axis=0) == pytest.approx(linear / 2, abs=0.07)
 
 
 def test_the_seven_cases_follow_the_papers_table():

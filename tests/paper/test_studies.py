@@ -79,9 +79,7 @@ def test_p_values_on_a_boundary_have_the_level_as_their_p_value():
 def test_calibration_counts_neither_planted_genes_nor_those_of_one_variant():
     p = np.concatenate([[1e-9, 1e-12], (np.arange(1000) + 0.5) / 1000])
     names = ["SIM_PLANTED_DENSE_1", "LONE", *map(str, range(1000))]
-    genes = pd.DataFrame(
-        {"gene": names, "status": "ok", "n_variants": [5, 1, *[2] * 1000], "mlog10p_hc": -np.log10(p)}
-    )
+    genes = pd.DataFrame({"gene": names, "status": "ok", "n_variants": [5, 1, *[2] * 1000], "mlog10p_hc": -np.log10(p)})
     pvalues = gene_pvalues({"paper": GeneResults("trait", genes, ["hc"], ["auto"], 0.05, True)})
     row = calibration(pvalues).iloc[0]
     assert row[["genes", "share_below_0.05", "significant", "planted_significant"]].tolist() == [
@@ -92,6 +90,4 @@ def test_calibration_counts_neither_planted_genes_nor_those_of_one_variant():
     ]
     assert (row["planted_ranks"], row["inflation"]) == ("1", pytest.approx(1, abs=1e-3))
     points = quantiles(pvalues)
-    assert 10 ** -points["expected"].to_numpy() == pytest.approx(
-        10 ** -points["mlog10p"].to_numpy(), abs=1e-3
-    )
+    assert 10 ** -points["expected"].to_numpy() == pytest.approx(10 ** -points["mlog10p"].to_numpy(), abs=1e-3)

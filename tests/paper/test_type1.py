@@ -42,9 +42,7 @@ def test_gaussian_replicates_have_the_correlation_of_their_case():
 
 
 def test_each_cell_sets_the_papers_rate_beside_ours():
-    table = gaussian_errors(
-        "Case 3", replace(effort(quick=True), error_replicates=400), np.random.default_rng(3)
-    )
+    table = gaussian_errors("Case 3", replace(effort(quick=True), error_replicates=400), np.random.default_rng(3))
     cells = table.set_index(["level", "test"])
     assert (cells["paper"][0.05, "bj"], cells["paper"][0.01, "hc"]) == (0.0590, 0.0096)
     assert cells["paper_se"][0.05, "bj"] == pytest.approx(0.00333, abs=1e-5)
@@ -61,7 +59,5 @@ def test_the_published_numbers_are_those_of_the_paper(shared):
     first = list(published.GAUSSIAN.rates.values())
     side_by_side = [np.hstack(first[at : at + 2]).ravel() for at in range(0, 7, 2)]
     assert printed("typeI_err", r"0\.\d{4}") == np.concatenate(side_by_side).tolist()
-    assert (
-        printed("typeI_err_gwas", r"0\.\d{4}") == np.ravel(list(published.GENOTYPES.rates.values())).tolist()
-    )
+    assert printed("typeI_err_gwas", r"0\.\d{4}") == np.ravel(list(published.GENOTYPES.rates.values())).tolist()
     assert printed("effect_sizes", r"0\.\d{3}") == np.ravel(list(published.EFFECT_SIZES.values())).tolist()

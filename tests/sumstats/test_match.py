@@ -31,9 +31,7 @@ def dropped(variants):
 def test_every_layout_gives_the_same_variants(tmp_path, with_ambiguous, tool):
     study = swap_alleles(make_study(with_ambiguous), ALTERNATE)
     expected = match(tmp_path, study, with_ambiguous)
-    pd.testing.assert_frame_equal(
-        match(tmp_path, study, with_ambiguous, tool=tool), expected, check_exact=True
-    )
+    pd.testing.assert_frame_equal(match(tmp_path, study, with_ambiguous, tool=tool), expected, check_exact=True)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -133,9 +131,7 @@ def test_a_zero_beta_is_kept_only_where_signs_do_not_matter(tmp_path, panel):
     variants = match(tmp_path, swap_alleles(study, ALTERNATE), panel)
     assert not dropped(variants)
     assert variants["z"][:2].to_numpy() == pytest.approx(np.abs(z_of(make_study(panel))[:2]))
-    assert dropped(match(tmp_path, study, panel, signs_needed=True)) == dict.fromkeys(
-        (0, 1), status.SIGN_UNKNOWN
-    )
+    assert dropped(match(tmp_path, study, panel, signs_needed=True)) == dict.fromkeys((0, 1), status.SIGN_UNKNOWN)
 
 
 def test_ids_and_p_values_suffice_for_two_sided_marginal_tests(tmp_path, panel, caplog):
@@ -149,9 +145,7 @@ def test_ids_and_p_values_suffice_for_two_sided_marginal_tests(tmp_path, panel, 
 
 def test_allele_names_swapped_throughout_are_reported_and_drop_nothing(tmp_path, with_ambiguous, caplog):
     study = make_study(with_ambiguous)
-    misnamed = with_ambiguous.rename(
-        columns={"effect_allele": "other_allele", "other_allele": "effect_allele"}
-    )
+    misnamed = with_ambiguous.rename(columns={"effect_allele": "other_allele", "other_allele": "effect_allele"})
     variants = match(tmp_path, study, misnamed)
     assert not dropped(variants)
     assert variants["z"].to_numpy() == pytest.approx(-z_of(study))
@@ -160,9 +154,7 @@ def test_allele_names_swapped_throughout_are_reported_and_drop_nothing(tmp_path,
 
 def test_a_column_of_minor_allele_frequencies_drops_nothing(tmp_path, panel, caplog):
     study = make_study(panel)
-    assert not dropped(
-        match(tmp_path, study.assign(freq=np.minimum(study["freq"], 1 - study["freq"])), panel)
-    )
+    assert not dropped(match(tmp_path, study.assign(freq=np.minimum(study["freq"], 1 - study["freq"])), panel))
     assert "WARNING" not in caplog.text
 
 

@@ -70,9 +70,7 @@ def simulate_cohort(folder, n_people, *, imputed, seed=0):
     people = people_table(n_people, {"sex": rng.integers(1, 3, n_people)})
     genes = np.repeat(list(GENES), VARIANTS_PER_GENE)
     pos = [GENES[gene][1] + 100 * (k % VARIANTS_PER_GENE) for k, gene in enumerate(genes)]
-    variants = variant_table(
-        len(genes), {"chrom": [GENES[gene][0] for gene in genes], "pos": pos, "gene": genes}
-    )
+    variants = variant_table(len(genes), {"chrom": [GENES[gene][0] for gene in genes], "pos": pos, "gene": genes})
     variants["haploid"] = variants["gene"].str.startswith("NONPAR")
     haploid = np.outer(variants["haploid"], people["sex"] == 1)
 

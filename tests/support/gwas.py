@@ -54,9 +54,7 @@ def swap_alleles(study, rows):
 
 def flip_strands(study, rows):
     """The same results, read from the other strand in `rows` (a mask)."""
-    flipped = {
-        name: study[name].str.translate(COMPLEMENT).str[::-1] for name in ("effect_allele", "other_allele")
-    }
+    flipped = {name: study[name].str.translate(COMPLEMENT).str[::-1] for name in ("effect_allele", "other_allele")}
     return study.assign(**{name: study[name].mask(rows, alleles) for name, alleles in flipped.items()})
 
 

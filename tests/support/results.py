@@ -1,7 +1,6 @@
 """A made-up results folder, for testing the plots and the page without running the workflow."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -108,9 +107,7 @@ def render(files):
     for (trait, entry), genes, *pngs in zip(
         record["traits"].items(), files.genes, files.qq, files.manhattan, strict=True
     ):
-        results = read_genes(
-            genes, trait, entry["tests"], entry["methods"], config["alpha"], config["simulated"]
-        )
+        results = read_genes(genes, trait, entry["tests"], entry["methods"], config["alpha"], config["simulated"])
         for draw, png in zip((qq_figure, manhattan_figure), pngs, strict=True):
             save_figure(draw(results), png, png.with_suffix(".pdf"))
     write_report(files, folder / "report.html", folder / "figures")

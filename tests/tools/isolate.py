@@ -20,9 +20,7 @@ def main(arguments):
     own = list(sys.path)
     scope["__file__"] = arguments[0]
     exec(preamble, scope)
-    borrowed = tuple(
-        path for path in sys.path if path not in own and "site-packages" in Path(path).parts[-1:]
-    )
+    borrowed = tuple(path for path in sys.path if path not in own and "site-packages" in Path(path).parts[-1:])
     sys.path[:] = [path for path in sys.path if path not in borrowed]
     for name, module in list(sys.modules.items()):
         if (getattr(module, "__file__", None) or "").startswith(borrowed):

@@ -12,8 +12,8 @@ import pandas as pd
 
 EXAMPLE = Path(__file__).parents[2] / "config" / "example"
 CHROMOSOMES = ["21", "22"]
-SIGNALS = [("sparse", 1), ("dense", 8), ("sparse", 1), ("dense", 8)]
-SHARE_PER_GENE = 0.2  # of the variance in liability
+# Each planted gene's number of causal variants, and its share of the variance in liability.
+SIGNALS = [("sparse", 1, 0.16), ("dense", 5, 0.3)] * 2
 
 
 def copy_genotypes(source):
@@ -49,25 +49,25 @@ def plant(variants, dosages, genes, rng):
     """The genetic part of liability, and a table of the genes behind it."""
     common = np.abs(dosages.mean(axis=1) - 1) < 0.8
     liability, planted = 0, []
-    for (signal, count), chrom in zip(SIGNALS, np.repeat(CHROMOSOMES, 2), strict=True):
+    for (signal, count, share), chrom in zip(SIGNALS, np.repeat(CHROMOSOMES, 2), strict=True):
         for _, start, end, name, *_ in rng.permutation(genes[genes[0] == f"chr{chrom}"].to_numpy()):
             inside = (variants["chrom"] == chrom) & variants["pos"].between(start + 1, end)
             rows = causal_variants(rng.permutation(np.flatnonzero(inside & common)), dosages, count)
             if 15 <= inside.sum() <= 45 and len(rows) == count and name not in [p[0] for p in planted]:
                 break
         effect = (dosages[rows] / dosages[rows].std(axis=1, keepdims=True)).sum(axis=0)
-        liability += np.sqrt(SHARE_PER_GENE) * effect / effect.std()
+        liability += np.sqrt(share) * effect / effect.std()
         planted.append((name, signal, ",".join(variants["id"][sorted(rows)])))
     return liability, pd.DataFrame(planted, columns=["gene", "simulated_signal", "causal_variants"])
 
 
 def main(source):
-    rng = np.random.default_rng(2018)
+    rng = np.random.default_rng(2019)
     variants, dosages = copy_genotypes(source)
     fam = pd.read_csv(EXAMPLE / "kg_eur.fam", sep=" ", header=None)
     liability, planted = plant(variants, dosages[:, : len(fam)], copy_genes(source), rng)
     age = rng.normal(size=len(fam))
-    liability += 0.2 * age + np.sqrt(0.96 - len(SIGNALS) * SHARE_PER_GENE) * rng.normal(size=len(fam))
+    liability += 0.2 * age + 0.2 * rng.normal(size=len(fam))
     samples = {
         "IID": fam[1],
         "disease": (liability > np.median(liability)).astype(int),

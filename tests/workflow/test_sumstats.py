@@ -7,7 +7,7 @@ import pytest
 from diggof.io.genotypes import scan_variants
 from diggof.sumstats.selection import SELECTED_NOTE
 from support.filesets import CALLS, random_calls, write_bed
-from support.gwas import TOOLS, plink2_gwas, flip_strands, make_study, match, scramble, write_study
+from support.gwas import TOOLS, flip_strands, make_study, match, plink2_gwas, scramble, write_study
 from support.workflow import EXAMPLE, diggof, run, table, write_config
 
 PANEL = EXAMPLE / "kg_eur.bed"

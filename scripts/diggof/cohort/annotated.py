@@ -60,9 +60,7 @@ def _scan(
         examples = examples or file.locator.names(table)[:3]
         genes = list(zip(*(table.columns[column] for column in file.genes), strict=True)) or [()] * len(table)
         rows.append(found)
-        codes.append(
-            np.array([names.setdefault(genes[row], len(names)) for row in asked.tolist()], dtype=int)
-        )
+        codes.append(np.array([names.setdefault(genes[row], len(names)) for row in asked.tolist()], dtype=int))
         for mask, conditions in masks.items():
             met[mask].append(np.all([_meets(table, *condition) for condition in conditions], axis=0)[asked])
     if not names:
@@ -97,18 +95,13 @@ def _applying(
     keys = [_gene_keys(cells) for cells in names]
     homes = [{row for key in some for row in known.get(key, ())} for some in keys]
     links = [row * len(names) + code for code, some in enumerate(homes) for row in some]
-    applies = (
-        np.isin(owners * len(names) + codes[entries], links)
-        | ~np.array(list(map(bool, keys)))[codes[entries]]
-    )
+    applies = np.isin(owners * len(names) + codes[entries], links) | ~np.array(list(map(bool, keys)))[codes[entries]]
     if not file.is_regenie:
         # A gene that the file never names may have another symbol there, and a set may hold several genes.
         unnamed = ~np.isin(owners, [row for some in homes for row in some]) & ~applies
         if "symbol" in membership.table:
             unnamed &= ~np.array(list(map(bool, homes)))[codes[entries]]
-            _warn_of_aliases(
-                file, membership, owners[unnamed], [names[c] for c in codes[entries][unnamed][:1]]
-            )
+            _warn_of_aliases(file, membership, owners[unnamed], [names[c] for c in codes[entries][unnamed][:1]])
         applies |= unnamed
     return pairs[applies], entries[applies]
 
@@ -118,9 +111,7 @@ def _gene_keys(cells: tuple[str, ...]) -> set[str]:
     return {name_key(part.strip()) for part in parts if part.upper() not in MISSING and part != "-"}
 
 
-def _warn_of_aliases(
-    file: AnnotationFile, membership: Membership, owners: Ints, theirs: list[tuple[str, ...]]
-) -> None:
+def _warn_of_aliases(file: AnnotationFile, membership: Membership, owners: Ints, theirs: list[tuple[str, ...]]) -> None:
     if len(owners):
         log.warning(
             f"{file.header.path.name} never names {len(np.unique(owners)):,} of the genes whose variants it "

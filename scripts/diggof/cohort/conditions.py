@@ -24,9 +24,7 @@ class Condition:
         bounds = {value: match for value in values if (match := _BOUND.fullmatch(value.strip()))}
         self.bounds = [(m[1], to_number(m[2])) for m in bounds.values() if np.isfinite(to_number(m[2]))]
         self._words = {
-            _key(value): value
-            for value in values
-            if value not in bounds or np.isnan(to_number(bounds[value][2]))
+            _key(value): value for value in values if value not in bounds or np.isnan(to_number(bounds[value][2]))
         }
         self._seen: set[str] = set()
 

@@ -20,9 +20,7 @@ class Eigenvectors:
     converged: Bools
 
 
-def leading_eigenvectors(
-    multiply: Callable[[Floats], Floats], start: Floats, k: int, passes: int
-) -> Eigenvectors:
+def leading_eigenvectors(multiply: Callable[[Floats], Floats], start: Floats, k: int, passes: int) -> Eigenvectors:
     """Grow a Krylov basis from `start` (width, n), calling `multiply` on such rows at most `passes` times."""
     width, n = start.shape
     capacity = min(n, width * passes)

@@ -61,9 +61,7 @@ def _test(
 
 
 @njit(cache=True)
-def _log_tails(
-    limits: Ints, offsets: Ints, slopes: Ints, tilt: float, log_factorial: Floats, out: Floats
-) -> None:
+def _log_tails(limits: Ints, offsets: Ints, slopes: Ints, tilt: float, log_factorial: Floats, out: Floats) -> None:
     for table in range(limits.shape[0]):
         least, most = limits[table, 1], limits[table, 2]
         law = (offsets, table, slopes, tilt, log_factorial)

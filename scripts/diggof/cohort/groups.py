@@ -116,9 +116,7 @@ def _require_variants(files: _Files, found: Membership, index: VariantIndex, cho
     if len(found.rows):
         raise InputError(f"No variant on {show(chosen)} is in any gene or set. Change `chromosomes`.")
     assert files.genes is not None
-    places = [
-        f"{chrom}:{start}-{end}" for chrom, start, end in files.genes[["chrom", "start", "end"]][:2].values
-    ]
+    places = [f"{chrom}:{start}-{end}" for chrom, start, end in files.genes[["chrom", "start", "end"]][:2].values]
     of_sets = f" that {files.sets_path.name} lists" if "strand" not in found.table else ""
     raise InputError(
         f"No variant is in any gene of {files.genes_path.name}{of_sets}. Its first genes lie at {show(places)}; "
@@ -134,9 +132,7 @@ def _as_groups(membership: Membership, index: VariantIndex) -> Groups:
     pairs = np.sort(owners * len(ranks) + ranks[rows])
     owners, ranks = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], len(ranks))
     sizes = np.bincount(owners, minlength=len(table))
-    extras = [
-        name for name in ("mask", "gene_id", "n_unmatched") if name in table and (table[name] != "").any()
-    ]
+    extras = [name for name in ("mask", "gene_id", "n_unmatched") if name in table and (table[name] != "").any()]
     table = table.assign(n_variants=sizes, status=table["status"].where(sizes == 0, "ok"))
     table = table[["gene", "chrom", "start", "end", "n_variants", "status", *extras]]
     return Groups(table, np.append(0, np.cumsum(sizes)), index.order[ranks])

@@ -34,9 +34,7 @@ def king(genotypes: Genotypes, rows: Ints, pairs: Ints) -> pd.DataFrame:
     return pd.DataFrame({"kinship": kinship, "ibs0": share(opposite, called), "n_variants": called})
 
 
-def screen_pairs(
-    genotypes: Genotypes, markers: Markers, people: Ints, level: float, most: int
-) -> Ints | None:
+def screen_pairs(genotypes: Genotypes, markers: Markers, people: Ints, level: float, most: int) -> Ints | None:
     """The pairs of `people` whose kinship may exceed `level`, or None if there are more than `most`.
 
     Markers are compared 2,048 at a time. A pair leaves once its estimate is _SCREEN_SD standard errors

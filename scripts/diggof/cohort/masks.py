@@ -45,9 +45,7 @@ class Masks:
             if labels or spec["where"]:
                 self._conditions[name] = self._on_columns(name, labels, spec["where"])
         if self._annotations and not self._conditions:
-            log.warning(
-                "`annotations` is not used, as no mask has `labels` or `where`. Add one under `masks`."
-            )
+            log.warning("`annotations` is not used, as no mask has `labels` or `where`. Add one under `masks`.")
         if self._frequencies and not self._limits:
             log.warning("`frequencies` is not used, as no mask has a `max_maf`. Add one under `masks`.")
 
@@ -68,9 +66,7 @@ class Masks:
         self, name: str, labels: Sequence[str], where: Mapping[str, Sequence[str]]
     ) -> list[tuple[int, Condition]]:
         if self._annotations is None:
-            raise InputError(
-                f'Mask "{name}" selects by annotation. Set `annotations` to the table that has them.'
-            )
+            raise InputError(f'Mask "{name}" selects by annotation. Set `annotations` to the table that has them.')
         columns = [(self._annotations.header.index(column), values) for column, values in where.items()]
         columns += [(self._annotations.label_column(), labels)] if labels else []
         return [(column, Condition(values)) for column, values in columns]
@@ -104,9 +100,7 @@ class Masks:
 def stack_masks(whole: Membership, parts: Mapping[str, Membership]) -> Membership:
     """One table with a row GENE.MASK for each gene of `whole` and each mask, which has a part of its variants."""
     table, tables, owners = whole.table, [], []
-    status = table["status"].mask(
-        np.bincount(whole.owners, minlength=len(table)) > 0, "no variant in the mask"
-    )
+    status = table["status"].mask(np.bincount(whole.owners, minlength=len(table)) > 0, "no variant in the mask")
     for number, (name, (_, some, _)) in enumerate(parts.items()):
         tables.append(table.assign(gene=table["gene"] + f".{name}", mask=name, status=status))
         owners.append(some * len(parts) + number)

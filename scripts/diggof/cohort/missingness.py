@@ -63,9 +63,7 @@ def report_missingness(
     names = variants["id"].where(variants["id"] != ".", variant_keys(variants))
     table = flagged.join(variants[["chrom", "pos"]]).assign(id=names, status=status.iloc[flagged.index])
     if table.empty:
-        log.info(
-            "No variant's missingness differs between the cases and controls of %s at p < %g.", trait, limit
-        )
+        log.info("No variant's missingness differs between the cases and controls of %s at p < %g.", trait, limit)
         return table[COLUMNS]
 
     n_incomplete = (tests["missing_cases"] + tests["missing_controls"] > 0).sum()

@@ -62,9 +62,7 @@ def principal_components(
         )
         return Components(np.empty((len(people), 0)), np.empty(0))
     if k >= kept.sum() - 1:
-        raise InputError(
-            f"`pcs` is {k}, but only {counted(kept.sum(), 'person', 'people')} passed QC. Lower it."
-        )
+        raise InputError(f"`pcs` is {k}, but only {counted(kept.sum(), 'person', 'people')} passed QC. Lower it.")
 
     fit = _fit(genotypes, rows, kept, k, seed)
     if len(rows) >= ENOUGH_MARKERS:

@@ -39,9 +39,7 @@ class StandardisedCalls:
         columns = []
         for first in range(0, len(vectors), WIDTH):
             by_code = self._by_code(vectors[first : first + WIDTH])
-            columns.append(
-                np.vstack([self._forward(block, calls, by_code) for block, calls in self._blocks()])
-            )
+            columns.append(np.vstack([self._forward(block, calls, by_code) for block, calls in self._blocks()]))
         return np.hstack(columns)[:, : len(vectors)]
 
     def gram_times(self, vectors: Floats) -> Floats:

@@ -45,9 +45,7 @@ class Outcome:
     pairs: pd.DataFrame
 
 
-def run_qc(
-    genotypes: Genotypes, roster: Roster, settings: dict[str, Any], chromosomes: Sequence[str] = ()
-) -> Outcome:
+def run_qc(genotypes: Genotypes, roster: Roster, settings: dict[str, Any], chromosomes: Sequence[str] = ()) -> Outcome:
     """Apply the `qc` section of the config. Every chromosome informs the checks, selected or not."""
     return _Run(genotypes, roster, settings).finish(chromosomes)
 
@@ -87,23 +85,17 @@ class _Run:
             x_f=x_f,
         )
         variants = table.assign(status=self.variants.status).join(measures.drop(columns="uncalled"))
-        log.info(
-            "QC kept %s people and %s variants.", *(f"{x.kept.sum():,}" for x in (self.people, self.variants))
-        )
+        log.info("QC kept %s people and %s variants.", *(f"{x.kept.sum():,}" for x in (self.people, self.variants)))
         return Outcome(people, variants, pairs)
 
     def _apply_lists(self, selected: Bools) -> None:
         table = self.genotypes.variants
         if not self.variants.kept.any():
-            reasons = ", ".join(
-                f"{count:,} for {why}" for why, count in table["status"].value_counts().items()
-            )
+            reasons = ", ".join(f"{count:,} for {why}" for why, count in table["status"].value_counts().items())
             raise InputError(f"Every variant was left out on reading: {reasons}. See the `calls` settings.")
         if not (self.variants.kept & selected).any():
             present = ", ".join(table["chrom"][self.variants.kept].unique()[:30])
-            raise InputError(
-                f"No variant lies on the chromosomes in `chromosomes`. The genotypes have {present}."
-            )
+            raise InputError(f"No variant lies on the chromosomes in `chromosomes`. The genotypes have {present}.")
         self.people.drop(
             ~self.roster.in_table,
             "not in sample table",
@@ -115,13 +107,9 @@ class _Run:
             (self.variants, "variants", listed_variants, table),
         ):
             if path := self.settings[f"keep_{kind}"]:
-                ledger.drop(
-                    ~listed(path, frame), "not in keep list", f"by qc.keep_{kind}", fix=f"Check {path}."
-                )
+                ledger.drop(~listed(path, frame), "not in keep list", f"by qc.keep_{kind}", fix=f"Check {path}.")
             if path := self.settings[f"exclude_{kind}"]:
-                ledger.drop(
-                    listed(path, frame), "in exclude list", f"by qc.exclude_{kind}", fix=f"Check {path}."
-                )
+                ledger.drop(listed(path, frame), "in exclude list", f"by qc.exclude_{kind}", fix=f"Check {path}.")
         relatives.check_size(int(self.people.kept.sum()), self.settings)
 
     def _drop_poorly_called(self, rows: Ints) -> Floats:
@@ -145,26 +133,20 @@ class _Run:
         x_f, inferred = infer_sex(self.genotypes, markers, kept)
         self.sex = np.where(recorded == UNKNOWN_SEX, inferred, recorded).astype(np.int8)
         if n_inferred := int((self.sex != recorded).sum()):
-            log.info(
-                "Sex was inferred from X for %s with none recorded.", counted(n_inferred, "person", "people")
-            )
+            log.info("Sex was inferred from X for %s with none recorded.", counted(n_inferred, "person", "people"))
         if (on_x & selected).any() and (n_unknown := int((kept & (self.sex == UNKNOWN_SEX)).sum())):
             log.warning(
                 "The sex of %s is neither recorded nor clear from X. They count as diploid there, and stay out of "
                 "its Hardy-Weinberg test. Give a sex column in the sample table, or set `chromosomes: autosomes`.",
                 counted(n_unknown, "person", "people"),
             )
-        if self._wanted("sex") and not skipped(
-            self.settings, "sex", int(kept.sum()), len(markers), MIN_X_MARKERS
-        ):
+        if self._wanted("sex") and not skipped(self.settings, "sex", int(kept.sum()), len(markers), MIN_X_MARKERS):
             names = self.genotypes.people["IID"].tolist()
             self._flag("sex", SEX_MISMATCH, check_sex(names, recorded, inferred, self.settings))
         return x_f
 
     def _measure(self, rows: Ints) -> pd.DataFrame:
-        return variant_qc.measure_variants(
-            self.genotypes, rows, self.people.kept, self.sex, self.roster.controls
-        )
+        return variant_qc.measure_variants(self.genotypes, rows, self.people.kept, self.sex, self.roster.controls)
 
     def _compare_people(self, measures: pd.DataFrame, missing: Floats) -> tuple[Floats, pd.DataFrame]:
         """Heterozygosity and kinship, on the autosomal variants that would pass among the people so far."""
@@ -187,9 +169,7 @@ class _Run:
         return f, pairs
 
     def _filter_variants(self, measures: pd.DataFrame, selected: Bools) -> None:
-        most_missing, least_maf, least_p = (
-            self.settings[key] for key in ("variant_missing", "min_maf", "hwe_p")
-        )
+        most_missing, least_maf, least_p = (self.settings[key] for key in ("variant_missing", "min_maf", "hwe_p"))
         told = {
             variant_qc.MISSING_CALLS: (
                 f"for more than {most_missing:g} of their calls missing",
@@ -218,14 +198,10 @@ class _Run:
         if self.settings["differential_missing"] == "remove":
             rows, differs = np.flatnonzero(self.variants.kept), np.zeros_like(selected)
             for case in self.roster.binary_traits:
-                tests = missingness_p(
-                    self.genotypes, rows, np.where(self.people.kept, case, np.nan), self.sex
-                )
+                tests = missingness_p(self.genotypes, rows, np.where(self.people.kept, case, np.nan), self.sex)
                 differs[rows] |= tests["p"].to_numpy() < self.settings["differential_missing_p"]
             cause = "for missingness that differs between cases and controls"
-            self.variants.drop(
-                differs, DIFFERENTIAL, cause, fix="Lower qc.differential_missing_p to keep them."
-            )
+            self.variants.drop(differs, DIFFERENTIAL, cause, fix="Lower qc.differential_missing_p to keep them.")
         self.variants.drop(
             ~selected,
             variant_qc.OTHER_CHROMOSOME,

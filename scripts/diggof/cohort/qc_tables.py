@@ -15,14 +15,10 @@ def people_table(outcome: Outcome, without_genotypes: Sequence[str]) -> pd.DataF
     """Everyone in the genotypes, then the sample table's other rows."""
     people = outcome.people
     table = people.assign(**{name: people[name].map(_SEX_WORDS) for name in ("sex", "recorded_sex")})
-    others = pd.DataFrame(
-        {"IID": pd.array(without_genotypes, dtype="str"), "status": "no genotypes", "flags": ""}
-    )
+    others = pd.DataFrame({"IID": pd.array(without_genotypes, dtype="str"), "status": "no genotypes", "flags": ""})
     table = pd.concat([table, others], ignore_index=True)
     table["flags"] = table["flags"].mask(table["flags"] == "")
-    return table[
-        ["IID", "FID", "status", "flags", "missing", "heterozygosity_f", "sex", "recorded_sex", "x_f"]
-    ]
+    return table[["IID", "FID", "status", "flags", "missing", "heterozygosity_f", "sex", "recorded_sex", "x_f"]]
 
 
 def variants_table(outcome: Outcome) -> pd.DataFrame:

@@ -73,9 +73,7 @@ def find_relatives(
     pairs.insert(1, "second", candidates[:, 1])
     # Chance grows where two people have few calls in common, and a handful would make anyone a duplicate.
     pairs = pairs[(pairs["kinship"] > level) & (pairs["n_variants"] >= MIN_MARKERS)]
-    pairs = pairs.sort_values(
-        ["kinship", "first", "second"], ascending=[False, True, True], ignore_index=True
-    )
+    pairs = pairs.sort_values(["kinship", "first", "second"], ascending=[False, True, True], ignore_index=True)
     pairs["degree"] = np.select([pairs["kinship"] > low for low in _DEGREES], [*_DEGREES.values()], "distant")
     _announce(pairs, genotypes.people["IID"], level, settings["relatives"])
     return pairs

@@ -28,9 +28,7 @@ class Roster:
 
 def everyone(people: pd.DataFrame) -> Roster:
     """The roster of a cohort that has no sample table, such as an LD panel."""
-    return Roster(
-        np.ones(len(people), dtype=bool), people["sex"].to_numpy(), np.ones(len(people), dtype=bool)
-    )
+    return Roster(np.ones(len(people), dtype=bool), people["sex"].to_numpy(), np.ones(len(people), dtype=bool))
 
 
 def read_roster(

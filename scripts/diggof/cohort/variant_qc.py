@@ -24,9 +24,7 @@ def passed_qc(variants: pd.DataFrame) -> Bools:
     return variants["status"].isin(["ok", OTHER_CHROMOSOME]).to_numpy()
 
 
-def measure_variants(
-    genotypes: Genotypes, rows: Ints, people: Bools, sex: Ints, controls: Bools
-) -> pd.DataFrame:
+def measure_variants(genotypes: Genotypes, rows: Ints, people: Bools, sex: Ints, controls: Bools) -> pd.DataFrame:
     """freq, mac, missing, uncalled and hwe_p among `people`, indexed by `rows`.
 
     On X outside the PARs a male has one allele, and his heterozygous call counts in `missing`, though not in

@@ -86,9 +86,7 @@ class Member:
     def level(self, sorted_log_p: Floats) -> Floats:
         """Level of each row of (..., n) increasing log p-values; -inf where truncation leaves no rank."""
         last = self.ranks[-1]
-        return self.largest(
-            self.statistic.levels(np.arange(1, last + 1), sorted_log_p[..., :last]), sorted_log_p
-        )
+        return self.largest(self.statistic.levels(np.arange(1, last + 1), sorted_log_p[..., :last]), sorted_log_p)
 
     def largest(self, levels: Floats, sorted_log_p: Floats) -> Floats:
         """The same, given the statistic's level at each rank from 1."""

@@ -66,8 +66,7 @@ def open_frequencies(path: str | Path) -> FrequencyFile:
     column = header.find(*_FREQUENCY_NAMES)
     if column is None and len(likely) != 1:
         raise InputError(
-            f'{header.path.name} does not show which column holds the frequencies. Name it "AF". '
-            f"{header.describe()}"
+            f'{header.path.name} does not show which column holds the frequencies. Name it "AF". {header.describe()}'
         )
     return FrequencyFile(header, locator, likely[0] if column is None else column)
 
@@ -108,12 +107,8 @@ def read_mask_file(path: str | Path) -> dict[str, list[str]]:
     for row in without_titles(path, rows, lambda cells: len(cells) > 1):
         name, *labels = row.cells
         if not name or not labels or name in masks:
-            fault = (
-                f'a second mask is named "{name}"' if name in masks else "a name or its labels are missing"
-            )
-            raise InputError(
-                f"{path.name} line {row.line}: {fault}. Give each mask one line, as in `M1 LoF,missense`."
-            )
+            fault = f'a second mask is named "{name}"' if name in masks else "a name or its labels are missing"
+            raise InputError(f"{path.name} line {row.line}: {fault}. Give each mask one line, as in `M1 LoF,missense`.")
         masks[name] = [label.strip() for label in ",".join(labels).split(",") if label.strip()]
     if not masks:
         raise InputError(f"{path.name} holds no mask. Give each mask one line, as in `M1 LoF,missense`.")

@@ -28,9 +28,7 @@ def write_bed(bed: Path, bim: Path, blocks: Iterable[tuple[pd.DataFrame, Ints]])
         for variants, calls in blocks:
             packed.write(_pack(calls))
             rows = variants[["chrom", "id", "pos", "alt", "ref"]].itertuples(index=False)
-            table.writelines(
-                f"{chrom}\t{name}\t0\t{pos}\t{alt}\t{ref}\n" for chrom, name, pos, alt, ref in rows
-            )
+            table.writelines(f"{chrom}\t{name}\t0\t{pos}\t{alt}\t{ref}\n" for chrom, name, pos, alt, ref in rows)
 
 
 def _pack(calls: Ints) -> bytes:

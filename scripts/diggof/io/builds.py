@@ -60,9 +60,6 @@ def in_par(pos: Ints | int, build: str | None) -> Bools:
 def build_of_contigs(contigs: Mapping[str, int]) -> str | None:
     """The build with these chromosome lengths, or None if they show no build or several."""
     shown = {
-        build
-        for name, length in contigs.items()
-        for build in BUILDS
-        if LENGTHS[build].get(normalise(name)) == length
+        build for name, length in contigs.items() for build in BUILDS if LENGTHS[build].get(normalise(name)) == length
     }
     return shown.pop() if len(shown) == 1 else None

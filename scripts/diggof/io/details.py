@@ -27,9 +27,7 @@ class GeneDetail:
 
 
 def save_details(path: str | Path, details: Sequence[GeneDetail]) -> None:
-    items: dict[str, Any] = {
-        "genes": pd.DataFrame({"gene": pd.array([d.gene for d in details], dtype="str")})
-    }
+    items: dict[str, Any] = {"genes": pd.DataFrame({"gene": pd.array([d.gene for d in details], dtype="str")})}
     for k, detail in enumerate(details):
         items[f"markers{k}"] = pd.DataFrame({"id": detail.ids, "pos": detail.pos, "z": detail.z})
         items[f"corr{k}"] = np.empty(0) if detail.corr is None else detail.corr

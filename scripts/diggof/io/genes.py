@@ -4,7 +4,6 @@ import logging
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from diggof.errors import InputError
@@ -151,9 +150,7 @@ def _span(path: Path, row: Row, layout: _Layout) -> Span:
             "a start and an end that is not below it, in full and with digits only."
         )
     strand = read_strand(cell(layout.strand))
-    if (
-        strand is None and layout.strand == 4 and len(row.cells) == 5
-    ):  # a gene.loc with a symbol but no strand
+    if strand is None and layout.strand == 4 and len(row.cells) == 5:  # a gene.loc with a symbol but no strand
         return Span(cell(layout.gene_id), cell(4), normalise(cell(layout.chrom)), start, end, 0)
     chrom = normalise(cell(layout.chrom))
     return Span(cell(layout.gene_id), cell(layout.symbol), chrom, start + layout.shift, end, strand or 0)

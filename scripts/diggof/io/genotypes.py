@@ -98,7 +98,5 @@ def _variants(path: Path, calls: Settings, build: str | None, writer: CallWriter
     if reasons:
         kept = int(counts.get(OK, 0))
         level = logging.WARNING if 2 * kept < len(variants) else logging.INFO
-        log.log(
-            level, f"{path.name}: {kept:,} of {len(variants):,} variants can be used. Left out: {reasons}."
-        )
+        log.log(level, f"{path.name}: {kept:,} of {len(variants):,} variants can be used. Left out: {reasons}.")
     return variants

@@ -67,9 +67,7 @@ def read_features(path: Path) -> list[Span]:
     described.update(owners.values() if genes else ())
     spanned = [span for span in parts.values() if span.gene_id and span.gene_id not in described]
     if not genes and not spanned:
-        raise InputError(
-            f"{path.name} has no gene lines and no features with a gene_id. Give a file that has."
-        )
+        raise InputError(f"{path.name} has no gene lines and no features with a gene_id. Give a file that has.")
     if spanned:
         log.info(f"{path.name} has no gene line for {len(spanned):,} genes, so each spans its features.")
     return genes + spanned

@@ -93,9 +93,7 @@ class GwasTable:
         ids = ["." if cell in _NO_ID else cell for cell in self._text(part, "id")]
         chrom, pos = self._places(part, ids)
         effect, other = self._alleles(part)
-        odds_ratio = numbers(
-            "odds_ratio", 0, fix="An odds ratio is positive. If it is a log, name it as beta."
-        )
+        odds_ratio = numbers("odds_ratio", 0, fix="An odds ratio is positive. If it is a log, name it as beta.")
         with np.errstate(divide="ignore"):
             beta = _first_known(numbers("beta"), np.log(odds_ratio))
         logged = _first_known(
@@ -104,9 +102,7 @@ class GwasTable:
         )
         p = numbers("p", 0, 1, "A p-value is between 0 and 1. If it is -log10(p), name it as mlog10p.")
         log10p, p_is_bound = _log10_pvalues(p, self._text(part, "p"), logged)
-        n = _first_known(
-            numbers("n", 0, fix="Use NA if it is missing."), numbers("n_cases") + numbers("n_controls")
-        )
+        n = _first_known(numbers("n", 0, fix="Use NA if it is missing."), numbers("n_cases") + numbers("n_controls"))
         columns = {
             "chrom": chrom,
             "pos": pos.astype(np.int32),

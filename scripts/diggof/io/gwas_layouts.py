@@ -131,9 +131,7 @@ def header_names() -> set[str]:
 def assign_roles(header: Sequence[str], named: Mapping[str, str], file: str) -> tuple[Layout, dict[str, int]]:
     """The layout of a table and the column number of each role. `named`, from the config, comes first."""
     found = _positions(header)
-    layout = next(
-        (each for each in LAYOUTS if all(_first(mark, found) for mark in each.marks.split())), COMMON_NAMES
-    )
+    layout = next((each for each in LAYOUTS if all(_first(mark, found) for mark in each.marks.split())), COMMON_NAMES)
     chosen = {role: _named_column(name, role, header, file) for role, name in named.items()}
     replaced = {role for rivals in _RIVALS if rivals & set(named) for role in rivals} | set(named)
     roles = dict(chosen)

@@ -33,9 +33,7 @@ def listed_people(path: str | Path, people: pd.DataFrame) -> Bools:
     if _is_empty(path):
         return listed
     try:
-        readings = [
-            (ids, match_people(ids, families, people)) for ids, families in _people_columns(path, people)
-        ]
+        readings = [(ids, match_people(ids, families, people)) for ids, families in _people_columns(path, people)]
     except SharedIdError as error:
         raise InputError(
             f'{path.name} lists "{error}", the IID of several genotyped people. Give FID and IID on each line.'
@@ -101,15 +99,11 @@ def _people_columns(path: Path, people: pd.DataFrame) -> list[tuple[list[str], l
     """The ways to read the list as IIDs and FIDs, the usual one first."""
     lines = first_lines(path)
     separator = detect_separator([line for _, line in lines])
-    id_names = {fold(name) for name in INDIVIDUAL_NAMES + USUAL_NAMES} - set(
-        map(fold, people["IID"].tolist())
-    )
+    id_names = {fold(name) for name in INDIVIDUAL_NAMES + USUAL_NAMES} - set(map(fold, people["IID"].tolist()))
     for number, line in lines[:-1]:
         header = Header(path, number, separator, tuple(split_loosely(line.lstrip("# "), separator)))
         if (
-            column := header.find(
-                *(name for name in INDIVIDUAL_NAMES + USUAL_NAMES if fold(name) in id_names)
-            )
+            column := header.find(*(name for name in INDIVIDUAL_NAMES + USUAL_NAMES if fold(name) in id_names))
         ) is None:
             continue
         if len(header.names) == len(split_loosely(lines[-1][1], separator)):
@@ -157,6 +151,4 @@ def _log_absent(path: Path, what: str, absent: list[str], total: int, examples: 
             f"the genotypes have {show(examples)}."
         )
     elif absent:
-        log.info(
-            f"{path.name} lists {total:,} {what}; {len(absent):,} are not in the genotypes: {show(absent, 3)}."
-        )
+        log.info(f"{path.name} lists {total:,} {what}; {len(absent):,} are not in the genotypes: {show(absent, 3)}.")

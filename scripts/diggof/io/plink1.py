@@ -68,9 +68,7 @@ def check_bed(path: Path, n_people: int, n_variants: int) -> None:
             f"Check that {fam.name} was written with it."
         )
     if used > 1 and not (last >> 2 * (used - 1)).any() and _last_is_padding(path, n_people, n_variants):
-        raise InputError(
-            f"{path.name} holds calls of fewer people than the {n_people:,} of {fam.name}. {fix}"
-        )
+        raise InputError(f"{path.name} holds calls of fewer people than the {n_people:,} of {fam.name}. {fix}")
 
 
 def _check_magic(path: Path) -> None:
@@ -82,9 +80,7 @@ def _check_magic(path: Path) -> None:
             "--make-bed writes; a BED table of regions belongs under `genes`."
         )
     if start[2:] == b"\x00":
-        raise InputError(
-            f"{path.name} is in the old layout, one row per person. Rewrite it with plink --make-bed."
-        )
+        raise InputError(f"{path.name} is in the old layout, one row per person. Rewrite it with plink --make-bed.")
     if start[2:] not in (b"", b"\x01"):
         raise InputError(f"{path.name} is a PLINK 2 file. Give it the suffix .pgen.")
 

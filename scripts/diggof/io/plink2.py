@@ -98,9 +98,7 @@ def _open(path: Path, n_people: int, n_alts: Ints) -> Iterator[Any]:
     if n_alts.max() > 1:
         offsets = np.concatenate([[0], np.cumsum(n_alts + 1, dtype=np.int64)]).astype(np.uintp)
     try:
-        with pgenlib.PgenReader(
-            os.fsencode(path), n_people, len(n_alts), allele_idx_offsets=offsets
-        ) as reader:
+        with pgenlib.PgenReader(os.fsencode(path), n_people, len(n_alts), allele_idx_offsets=offsets) as reader:
             yield reader
     except RuntimeError as error:
         detail = error.args[0].decode(errors="replace") if isinstance(error.args[0], bytes) else str(error)
@@ -113,9 +111,7 @@ def _header(path: Path) -> tuple[int, int, int, int]:
         start = file.read(_HEADER.size)
     magic, mode, n_variants, n_people, control = _HEADER.unpack(start.ljust(_HEADER.size, b"\0"))
     if magic != _MAGIC:
-        raise InputError(
-            f"{path.name} does not start like a .pgen file. Give the file that --make-pgen writes."
-        )
+        raise InputError(f"{path.name} does not start like a .pgen file. Give the file that --make-pgen writes.")
     if len(start) < _HEADER.size and mode != _BED_MODE:
         raise cut_off(path, "it ends inside its header")
     return mode, n_variants, n_people, control

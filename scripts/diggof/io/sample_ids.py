@@ -44,9 +44,7 @@ def match_people(ids: Sequence[str], families: Sequence[str] | None, people: pd.
     return best
 
 
-def _attempts(
-    ids: Sequence[str], families: Sequence[str] | None, iids: list[str], fids: list[str]
-) -> Iterator[Ints]:
+def _attempts(ids: Sequence[str], families: Sequence[str] | None, iids: list[str], fids: list[str]) -> Iterator[Ints]:
     person = _look_up(ids, iids)
     found = person >= 0
     shared = np.zeros(len(ids), dtype=bool)

@@ -45,9 +45,7 @@ class SampleTable:
         if self._types:
             person[0] = -1
         ids = self._table.columns[self._id_column]
-        self.unmatched = [
-            ids[row] for row in np.flatnonzero(person < 0) if ids[row] and (row or not self._types)
-        ]
+        self.unmatched = [ids[row] for row in np.flatnonzero(person < 0) if ids[row] and (row or not self._types)]
         self._rows = np.flatnonzero(person >= 0)
         self._person = person[self._rows]
         self.found = np.zeros(len(people), dtype=bool)
@@ -75,9 +73,7 @@ class SampleTable:
             discrete = column in declared or self._types.get(column) == "D"
             values = read_covariate(self._cells(column), column, categorical=discrete)
             if isinstance(values, pd.Categorical):
-                frame[name] = pd.Categorical.from_codes(
-                    self._spread(values.codes, -1, column), values.categories
-                )
+                frame[name] = pd.Categorical.from_codes(self._spread(values.codes, -1, column), values.categories)
             else:
                 frame[name] = self._spread(values, np.nan, column)
         return pd.DataFrame(frame, index=pd.RangeIndex(len(self.found)))
@@ -126,14 +122,10 @@ class SampleTable:
             f"and {self.n_unmatched:,} rows for others."
         )
         if len(self._rows) > n_found:
-            log.info(
-                f"{name} repeats an ID in {len(self._rows) - n_found:,} of its rows; equal ones are merged."
-            )
+            log.info(f"{name} repeats an ID in {len(self._rows) - n_found:,} of its rows; equal ones are merged.")
         if n_nameless:
             line = self._table.lines[self._table.columns[self._id_column].index("")]
-            log.warning(
-                f"{name} has no ID in {n_nameless:,} of its rows, first on line {line}. They are left out."
-            )
+            log.warning(f"{name} has no ID in {n_nameless:,} of its rows, first on line {line}. They are left out.")
 
 
 def read_samples(

@@ -57,9 +57,7 @@ class Genotypes:
         """Whether any genotype is not a whole number."""
         return any((file.storage == Storage.DOSAGE).any() for file in self._files)
 
-    def read(
-        self, rows: ArrayLike, people: ArrayLike | None = None, males: Bools | None = None
-    ) -> NDArray[np.float32]:
+    def read(self, rows: ArrayLike, people: ArrayLike | None = None, males: Bools | None = None) -> NDArray[np.float32]:
         """Dosages of the effect allele (rows, people) in 0..2, NaN where missing.
 
         `people` is positions in `self.people`, or a mask over it; the default is everyone. `males` is a mask
@@ -139,9 +137,7 @@ class Genotypes:
             return None
         return _positions(values, self.n_people)
 
-    def _decode(
-        self, number: int, storage: Storage, rows: Ints, chosen: Ints | None, out: NDArray[np.float32]
-    ) -> None:
+    def _decode(self, number: int, storage: Storage, rows: Ints, chosen: Ints | None, out: NDArray[np.float32]) -> None:
         """Fill `out` with the chosen people's dosages at rows of one file and storage."""
         file, columns = self._files[number], self._columns(number, chosen)
         if columns is None and file.width(storage) == file.n_people:
@@ -169,9 +165,7 @@ class Genotypes:
         if key not in self._halving:
             rows = self._starts[number] + np.flatnonzero(self._files[number].haploid)
             rows = rows[:: -(-len(rows) // _ROWS_THAT_SHOW_SCALE)]
-            self._halving[key] = not any(
-                (self.read(rows[block], males) > 1).any() for block in self.blocks(rows)
-            )
+            self._halving[key] = not any((self.read(rows[block], males) > 1).any() for block in self.blocks(rows))
         return self._halving[key]
 
     def _columns(self, number: int, chosen: Ints | None) -> Ints | None:

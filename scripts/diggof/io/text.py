@@ -57,9 +57,7 @@ class Header:
         """As `find`, but stops if there is no such column."""
         column = self.find(name)
         if column is None:
-            raise InputError(
-                f'{self.path.name} has no column "{name}".{suggest(name, self.names)} {self.describe()}'
-            )
+            raise InputError(f'{self.path.name} has no column "{name}".{suggest(name, self.names)} {self.describe()}')
         return column
 
     def describe(self) -> str:
@@ -215,9 +213,7 @@ def _parts(header: Header, columns: Sequence[int]) -> Iterator[Table]:
             line += count
 
 
-def _even_columns(
-    header: Header, columns: Sequence[int], block: str, rows: int
-) -> dict[int, list[str]] | None:
+def _even_columns(header: Header, columns: Sequence[int], block: str, rows: int) -> dict[int, list[str]] | None:
     """Split a whole block at once, which is several times faster. None unless all rows are plain and even."""
     separator, stride = header.separator, len(header.names) + 1
     marked = block.replace("\n", f"{separator}\0{separator}")

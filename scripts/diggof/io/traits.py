@@ -48,9 +48,7 @@ def distinct_values(cells: list[str]) -> tuple[list[str], list[str]]:
     return numbers, words
 
 
-def read_measurements(
-    table: Table, column: int, fix: str = "Use a number, or NA if it is missing."
-) -> Floats:
+def read_measurements(table: Table, column: int, fix: str = "Use a number, or NA if it is missing.") -> Floats:
     """A column's numbers, NaN where missing or -9. Warns of what may be misjudged either way."""
     values = table.numbers(column, fix)
     where = f'{table.header.path.name}: column "{table.header.names[column]}"'
@@ -73,9 +71,7 @@ def read_measurements(
     return values
 
 
-def read_trait(
-    table: Table, column: int, spec: Mapping[str, Any], *, all_cells: list[str], fam: bool
-) -> Trait:
+def read_trait(table: Table, column: int, spec: Mapping[str, Any], *, all_cells: list[str], fam: bool) -> Trait:
     """The trait over the table's rows. `all_cells` includes people with no genotypes, who show the coding too."""
     where = f'{table.header.path.name}: trait "{table.header.names[column]}"'
     kind, case = spec.get("type", "auto"), spec.get("case")
@@ -110,15 +106,11 @@ def _settle_zero_one_two(values: Floats, kind: str, case: str | None, where: str
             f"{where} holds 0, 1 and 2. If 1 is a control, 2 a case and 0 missing, as in PLINK, give it the "
             "type `binary` under `traits`. Otherwise give it the type `count` or `continuous`."
         )
-    log.warning(
-        f"{where} is read as in PLINK: 2 is a case, 1 a control, and 0 missing ({(values == 0).sum():,})."
-    )
+    log.warning(f"{where} is read as in PLINK: 2 is a case, 1 a control, and 0 missing ({(values == 0).sum():,}).")
     return np.where(values == 0, np.nan, values)
 
 
-def _from_numbers(
-    table: Table, column: int, values: Floats, kind: str, case: str | None, where: str
-) -> Trait:
+def _from_numbers(table: Table, column: int, values: Floats, kind: str, case: str | None, where: str) -> Trait:
     levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
     shown = [f"{level:g}" for level in levels[:6]]
     _require_variation(shown, where)
@@ -134,9 +126,7 @@ def _from_numbers(
     if kind == "count":
         wrong = np.flatnonzero((values < 0) | (values % 1 > 0))
         if len(wrong):
-            raise table.fault(
-                column, wrong[0], "A count is a whole number, 0 or more. Correct it or the type."
-            )
+            raise table.fault(column, wrong[0], "A count is a whole number, 0 or more. Correct it or the type.")
         return Trait("count", values)
     if kind == "auto" and len(levels) <= 4 and counts.sum() > 2 * len(levels):
         log.warning(
@@ -165,8 +155,7 @@ def _from_words(table: Table, column: int, words: list[str], case: str | None, w
     else:
         name = table.header.names[column]
         raise InputError(
-            f"{where} holds {show(words)}. Say which is the case, as in "
-            f'`traits: {{"{name}": {{case: "{words[0]}"}}}}`.'
+            f'{where} holds {show(words)}. Say which is the case, as in `traits: {{"{name}": {{case: "{words[0]}"}}}}`.'
         )
     codes = {word: float(key == marked) for word, key in folded.items()}
     return np.array([codes.get(cell, np.nan) for cell in cells])

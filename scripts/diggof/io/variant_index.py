@@ -80,9 +80,7 @@ class VariantIndex:
         found = [self.by_id(names)]
         rest = np.ones(len(names), dtype=bool)
         rest[found[0].asked] = False
-        keys = [
-            (place, key) for place in np.flatnonzero(rest).tolist() if (key := _KEY.fullmatch(names[place]))
-        ]
+        keys = [(place, key) for place in np.flatnonzero(rest).tolist() if (key := _KEY.fullmatch(names[place]))]
         if keys:
             chroms, pos, refs, alts = zip(*(key.groups("") for _, key in keys), strict=True)
             asked, rows = self.by_key(chroms, np.array(pos, dtype=np.int64), refs, alts)
@@ -91,9 +89,7 @@ class VariantIndex:
 
     def by_id(self, names: Sequence[str]) -> Matches:
         ids, rows, starts = self._ids
-        lowered = [
-            name.lower() if name.startswith(("RS", "Rs")) and name not in ids else name for name in names
-        ]
+        lowered = [name.lower() if name.startswith(("RS", "Rs")) and name not in ids else name for name in names]
         codes = ids.get_indexer(pd.Index(lowered, dtype=object))
         known = np.flatnonzero((codes >= 0) & ~np.isin(codes, ids.get_indexer([".", ""])))
         owner, places = expand_ranges(starts[codes[known]], starts[codes[known] + 1])
@@ -106,9 +102,7 @@ class VariantIndex:
         first, stop = (np.searchsorted(self.sorted_places, places, side) for side in ("left", "right"))
         asked, ranks = expand_ranges(first, stop)
         rows = self.order[ranks]
-        ref, alt = (
-            np.array([side[i].upper() for i in asked.tolist()], dtype=object) for side in (refs, alts)
-        )
+        ref, alt = (np.array([side[i].upper() for i in asked.tolist()], dtype=object) for side in (refs, alts))
         other, effect = self._alleles("other_allele", rows), self._alleles("effect_allele", rows)
         direct = ((ref == other) & (alt == effect)) | ((ref == "") & (alt == ""))
         # A:AT and AT:A are an insertion and a deletion, so the other order serves only failing this one.
@@ -118,9 +112,7 @@ class VariantIndex:
     def has_allele(self, rows: Ints, alleles: Sequence[str]) -> Bools:
         """Whether each of these variants has the allele beside it."""
         asked = np.array([allele.upper() for allele in alleles], dtype=object)
-        found = (self._alleles("effect_allele", rows) == asked) | (
-            self._alleles("other_allele", rows) == asked
-        )
+        found = (self._alleles("effect_allele", rows) == asked) | (self._alleles("other_allele", rows) == asked)
         return np.asarray(found, dtype=bool)
 
     def keys(self, rows: Ints) -> list[str]:
@@ -142,6 +134,4 @@ class VariantIndex:
         return pd.Index(ids, dtype=object), np.argsort(codes, kind="stable"), starts
 
     def _alleles(self, column: str, rows: Ints) -> Any:
-        return np.array(
-            [allele.upper() for allele in self.variants[column].iloc[rows].tolist()], dtype=object
-        )
+        return np.array([allele.upper() for allele in self.variants[column].iloc[rows].tolist()], dtype=object)

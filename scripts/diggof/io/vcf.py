@@ -64,9 +64,7 @@ def _import(
     return variants
 
 
-def _read(
-    path: Path, header: Header, calls: Mapping[str, Any], settle: Callable[[Site, str, Any], str]
-) -> VariantList:
+def _read(path: Path, header: Header, calls: Mapping[str, Any], settle: Callable[[Site, str, Any], str]) -> VariantList:
     """`settle` gets each record with the status that its site earns, and returns the final status."""
     variants, fields = VariantList(path), _fields(calls)
     records = binary_records(path) if header.is_bcf else text_records(path, header)

@@ -116,9 +116,7 @@ class CallDecoder:
         dosages = cells.numbers("DS", n_alts + 2)
         if (outside := (dosages < -_ROUNDING) | (dosages > 2 + _ROUNDING)).any():
             who = self._header.names[np.argwhere(outside)[0, 1]]
-            raise self._fault(
-                site, f'DS of {who} holds {dosages[outside][0]:g}, not a dosage from 0 to 2 or "."'
-            )
+            raise self._fault(site, f'DS of {who} holds {dosages[outside][0]:g}, not a dosage from 0 to 2 or "."')
         if len(dosages) == n_alts + 1 and _adds_up_to_ploidy(dosages):  # some tools put REF's dosage first
             dosages = dosages[1:]
         if len(dosages) != n_alts:

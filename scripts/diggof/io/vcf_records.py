@@ -105,9 +105,7 @@ def _split(path: Path, place: str, line: bytes, n_people: int) -> tuple[Site, by
             "Copy the file again if it is cut off, or mend the line."
         )
     *columns, cells = line.split(b"\t", SITE_COLUMNS)
-    chrom, pos, name, ref, alt, _, filters, _, keys = (
-        cell.decode(errors="replace").strip() for cell in columns
-    )
+    chrom, pos, name, ref, alt, _, filters, _, keys = (cell.decode(errors="replace").strip() for cell in columns)
     if not pos.removeprefix("+").isdecimal() or int(pos) > MAX_POSITION:
         raise InputError(f'{path.name} {place}: POS holds "{pos}". Use a base number, or 0 if it is unknown.')
     alts = (alt or ".").split(",")

@@ -50,9 +50,7 @@ def _read(path: Path, *version: int) -> str:
                 [formula if result == "\0" else result for formula, result in zip(*pair, strict=True)]
                 for pair in zip(rows, results, strict=True)
             ]
-        if sheet is not sheets[-1] and any(
-            any(map(any, other.values)) for other in sheets if other is not sheet
-        ):
+        if sheet is not sheets[-1] and any(any(map(any, other.values)) for other in sheets if other is not sheet):
             log.warning(f'{path.name} has several sheets. Only the first, "{sheet.title}", was read.')
     width = max(map(len, rows))
     if width > 1:
@@ -63,10 +61,7 @@ def _read(path: Path, *version: int) -> str:
 def _rows(sheet: Any, mark_unsaved: bool = False) -> list[list[str]]:
     sheet.reset_dimensions()  # some writers state a wrong size, which would cut the table short
     return [
-        [
-            "\0" if mark_unsaved and cell.value is None and cell.data_type == "n" else _text(cell)
-            for cell in row
-        ]
+        ["\0" if mark_unsaved and cell.value is None and cell.data_type == "n" else _text(cell) for cell in row]
         for row in sheet.iter_rows()
     ]
 

@@ -49,9 +49,7 @@ def fit_glm(y: Floats, kind: str, covariates: pd.DataFrame) -> Fit:
         if not settled.any():
             break
         runaway = [name for name, se in zip(design.sources, result.bse, strict=True) if not se < _RUNAWAY]
-        separated += [
-            name for name in dict.fromkeys(runaway) if name != "intercept" and name not in separated
-        ]
+        separated += [name for name in dict.fromkeys(runaway) if name != "intercept" and name not in separated]
         fitted[np.flatnonzero(fitted)[settled]] = False
     if kind == "continuous" and result.scale < 1e-12 * y.var():
         raise _nothing_left(list(dict.fromkeys(design.sources[1:])))

@@ -97,9 +97,7 @@ def score_variants(cohort: Cohort, rows: Ints, scorer: Scorer, *, haploid: bool)
             count, alleles = _count_alleles(dosages[:, informative], copies[informative])
         mac[block] = np.minimum(count, alleles - count)
     z[mac == 0] = np.nan
-    role = np.select(
-        [np.isfinite(z), (freq > 0) & (freq < 1)], [Role.TESTED, Role.EXPLAINED], Role.MONOMORPHIC
-    )
+    role = np.select([np.isfinite(z), (freq > 0) & (freq < 1)], [Role.TESTED, Role.EXPLAINED], Role.MONOMORPHIC)
     return pd.DataFrame({"freq": freq, "mac": mac, "z": z, "role": role})
 
 

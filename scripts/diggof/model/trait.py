@@ -75,9 +75,7 @@ def _warn(name: str, kind: str, y: Floats, fit: Fit) -> None:
             f"{np.count_nonzero(~informative)} people, who therefore carry no information."
         )
     y = y[informative]
-    fewest, who = (
-        (min(y.sum(), len(y) - y.sum()), "cases or controls") if kind == "binary" else (len(y), "people")
-    )
+    fewest, who = (min(y.sum(), len(y) - y.sum()), "cases or controls") if kind == "binary" else (len(y), "people")
     if fewest < _FEW_PEOPLE:
         log.warning(f'Trait "{name}" has only {fewest:.0f} {who}, so its p-values are rough.')
     pearson = fit.model.residuals[informative] / fit.model.root_weights[informative]

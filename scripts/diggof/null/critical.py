@@ -20,9 +20,7 @@ MOST_ROUNDS = 20
 LARGEST_QUOTA = 4096
 
 
-def critical_levels(
-    members: tuple[Member, ...], log_size: float, null: Null, method: str
-) -> tuple[Floats, float]:
+def critical_levels(members: tuple[Member, ...], log_size: float, null: Null, method: str) -> tuple[Floats, float]:
     """The levels (members,) of a test of size exp(log_size), and the log of each member's p-value there."""
     if not METHODS[method].simulates:
         return _solved(import_module(METHODS[method].module).method(null), members, log_size)

@@ -60,9 +60,7 @@ def _tables(n: int, neglect: float) -> Floats:
 
 
 @njit(cache=True, error_model="numpy")
-def _integrate_all(
-    cutoffs: Floats, rho: Floats, sided: int, step: float, neglect: float, tables: Floats
-) -> Floats:
+def _integrate_all(cutoffs: Floats, rho: Floats, sided: int, step: float, neglect: float, tables: Floats) -> Floats:
     result = np.empty((len(cutoffs), len(rho)))
     work = np.empty((4, tables.shape[1]))
     for row in range(len(cutoffs)):

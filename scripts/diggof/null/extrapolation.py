@@ -42,8 +42,9 @@ class Descent:
         if not -np.inf < wanted < late < early:  # the statistic has a ceiling, or steps
             return unseen
         log_p = self._log_p[-1][row] + unseen[1] / 2
-        # The slope is 1 for independent inputs, and exactly so at the first rank, whatever the correlation.
-        slope = 1.0 if rank == 1 else (log_p - self._log_p[first][row] - unseen[1] / 6) / (late - early)
+        if rank == 1:  # where the slope is 1, whatever the correlation
+            return log_p + wanted - late, unseen[1]
+        slope = (log_p - self._log_p[first][row] - unseen[1] / 6) / (late - early)
         return log_p + slope * (wanted - late), unseen[1] * ((wanted - early) / (late - early)) ** 2
 
     def _crossing_rank(self, row: int, member: Member) -> int:
@@ -51,6 +52,4 @@ class Descent:
         best = np.argsort(population.levels[row])[-min(DRAWS_ASKED, population.quota) :]
         z = (sampler.factor @ population.x[:, best]).T.astype(float)
         log_p = np.sort(log_pvalues(z, sampler.scorer.sided))[:, member.ranks - 1]
-        return int(
-            member.ranks[np.bincount(member.statistic.levels(member.ranks, log_p).argmax(axis=1)).argmax()]
-        )
+        return int(member.ranks[np.bincount(member.statistic.levels(member.ranks, log_p).argmax(axis=1)).argmax()])

@@ -115,9 +115,7 @@ def _raise_lanes(
     def emit(context: Any, builder: Any, _signature: Any, args: Any) -> None:
         def two_vectors(kind: Any, array: Any, offset: Any) -> tuple[Any, Any]:
             pointer = _vector(context, builder, kind, array, offset, LANES)
-            return builder.load(pointer, align=4), builder.load(
-                builder.gep(pointer, [offset.type(1)]), align=4
-            )
+            return builder.load(pointer, align=4), builder.load(builder.gep(pointer, [offset.type(1)]), align=4)
 
         left, right = two_vectors(table, args[2], args[3])
         level = builder.fadd(left, builder.fmul(builder.fsub(right, left), _spread(builder, args[4])))
@@ -126,9 +124,7 @@ def _raise_lanes(
         if limits != types.none:
             low, high = two_vectors(limits, args[5], args[1].type(0))
             place = _spread(builder, args[6])
-            inside = builder.and_(
-                builder.fcmp_ordered("<=", low, place), builder.fcmp_ordered("<=", place, high)
-            )
+            inside = builder.and_(builder.fcmp_ordered("<=", low, place), builder.fcmp_ordered("<=", place, high))
             level = builder.select(inside, level, old)
         builder.store(builder.select(builder.fcmp_ordered(">", level, old), level, old), target, align=4)
 

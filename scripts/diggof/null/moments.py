@@ -50,9 +50,7 @@ class Moments(BoundaryMethod):
         pair_inflation = 1 + self._powers @ null_terms(z_thresholds(log_p, 2), log_p).T
         inflation = self._weights @ (pair_inflation / np.insert(pair_inflation[:, :-1], 0, 1.0, axis=1))
         log_rates = np.diff(log_p, prepend=0.0)
-        return min(
-            _log_crossed(ranks, log_rates, (inflation - 1) / -np.expm1(log_rates), self._log_factorial), 0.0
-        )
+        return min(_log_crossed(ranks, log_rates, (inflation - 1) / -np.expm1(log_rates), self._log_factorial), 0.0)
 
 
 @njit(cache=True, error_model="numpy")

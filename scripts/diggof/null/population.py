@@ -82,9 +82,7 @@ class Population:
         x[:, :width], levels[:, :width] = self.x[:, survivors], self.levels[:, survivors]
         steps = self._steps[rows].min(), self._steps[rows].max()
         stalled = self._steps * sqrt(-2 * self.log_mass) < STALLED
-        corners = (
-            sampler.scorer.thresholds(np.where(stalled, self.floor, np.inf)) if stalled[rows].any() else None
-        )
+        corners = sampler.scorer.thresholds(np.where(stalled, self.floor, np.inf)) if stalled[rows].any() else None
         tallies = np.zeros((2, 2, len(self.floor)), np.int64)  # by step: moves tried and kept, for each row
         for link, at in enumerate(range(width, self.size, width)):
             moved = sampler.draw(width)

@@ -38,9 +38,7 @@ class Scorer:
     Knots are evenly spaced in sqrt(|z|), in which the statistics stay smooth down to z = 0.
     """
 
-    def __init__(
-        self, tests: Sequence[Sequence[Member]], sided: int, refinement: int, largest_z: float
-    ) -> None:
+    def __init__(self, tests: Sequence[Sequence[Member]], sided: int, refinement: int, largest_z: float) -> None:
         row_of = {member: row for row, member in enumerate(dict.fromkeys(chain(*tests)))}
         self.members = members = list(row_of)
         self.rows = [np.array([row_of[member] for member in test]) for test in tests]
@@ -94,10 +92,7 @@ class Scorer:
         numbers = {bytes(len(rows)): -1}
         parts = np.array([numbers.setdefault(used.tobytes(), len(numbers) - 1) for used in uses.T])
         sources = [
-            (row, part, lane_of[at])
-            for at, row in enumerate(rows)
-            for pattern, part in numbers.items()
-            if pattern[at]
+            (row, part, lane_of[at]) for at, row in enumerate(rows) for pattern, part in numbers.items() if pattern[at]
         ]
         return _Block(scale, table, self._limits(lanes, scale), parts, np.array(sources))
 
@@ -117,9 +112,7 @@ def as_float32(levels: Floats) -> Floats:
     return np.minimum(np.maximum(levels, LOWEST), -LOWEST).astype(np.float32)
 
 
-def scorer_for(
-    tests: tuple[tuple[Member, ...], ...], sided: int, precision: float, largest_z: float
-) -> Scorer:
+def scorer_for(tests: tuple[tuple[Member, ...], ...], sided: int, precision: float, largest_z: float) -> Scorer:
     """A scorer whose interpolation error is small next to `precision`. Small ones are kept for reuse."""
     refinement = (1 if precision >= 0.03 else 4) * round(sqrt(largest_z / LARGEST_Z))
     statistics = [member.statistic for members in tests for member in members[:1]]

@@ -48,11 +48,7 @@ class Simulation:
         sampler, observed, goals = self._prepare(self.queries, LARGEST_Z)
         batches = sampler.fresh_levels(FIRST_DRAWS)
         # No draw reaches a level of infinity: that of a statistic's ceiling, or beyond.
-        found = {
-            i: Tail(-inf, -inf, method="simulation")
-            for i, query in enumerate(self.queries)
-            if query.unreachable
-        }
+        found = {i: Tail(-inf, -inf, method="simulation") for i, query in enumerate(self.queries) if query.unreachable}
         pending = {index: goal for index, goal in enumerate(goals) if index not in found}
         while True:
             levels = batches[0] if len(batches) == 1 else np.concatenate(batches, axis=1)
@@ -60,11 +56,7 @@ class Simulation:
             estimates = shares(levels, observed)
             for index, goal in list(pending.items()):
                 winner = int(estimates[goal.rows].argmin())
-                p = (
-                    float(estimates[goal.rows[winner]])
-                    if goal.log_smallest is None
-                    else exp(goal.log_smallest)
-                )
+                p = float(estimates[goal.rows[winner]]) if goal.log_smallest is None else exp(goal.log_smallest)
                 if p * size + 2 * sqrt(p * size) + 1 < SMALLEST_COUNTED * size:
                     del pending[index]
                     continue
@@ -112,7 +104,7 @@ class Simulation:
         z = None if sorted_log_p is None else z_thresholds(sorted_log_p, null.sided)
         if z is not None and z[0] < largest_z:
             # Scored like the draws, so that interpolation errors cancel.
-            observed = scorer(z[:, None])[:, 0]
+            observed = scorer(z[:, None])[:, 0].copy()
         else:
             observed = np.full(len(scorer.members), inf, np.float32)
             for goal, query in zip(goals, queries, strict=True):
@@ -142,8 +134,9 @@ def _pooled(runs: Sequence[Run], goal: Goal) -> Tail:
     if log_smallest is None:
         log_p = np.array([run.log_p[goal.rows] for run in runs])
         means = np.logaddexp.reduce(log_p + np.log(weights)[:, None], axis=0)
-        # A run is unbiased for p, so its log is too low by half its variance. Deep runs are few and rough.
-        means = np.where(means < LOG_DEEP, weights @ (log_p + variances / 2), means)
+        # Deep runs are few and rough, so the largest would rule a mean of p.
+        of_logs = weights @ (log_p + [run.shortfall[goal.rows] for run in runs])
+        means = np.where(means < LOG_DEEP, of_logs, means)
         winner = int(means.argmin())
         log_smallest = float(means[winner])
     log_ratio = log(weights @ [run.ratio[goal] for run in runs])

@@ -26,13 +26,14 @@ class Run:
     size: int
     log_p: Floats  # NaN for rows that were not asked for
     variance: Floats  # of log_p
+    shortfall: Floats  # a run is unbiased for p, so log_p is too low by this: half of what splitting varies
     ratio: dict[Goal, float]  # a goal's p-value over its smallest member's
 
 
 def split(sampler: Sampler, observed: Floats, goals: Sequence[Goal], size: int) -> Run:
     """One run in which `size` draws of each row survive a stage. `observed` has each row's level, inf where there is none."""
     population = Population(sampler, size)
-    run = Run(size, np.full(len(observed), np.nan), np.zeros(len(observed)), {})
+    run = Run(size, np.full(len(observed), np.nan), np.zeros(len(observed)), np.zeros(len(observed)), {})
     descent = Descent(population)
     sought = _rows([goal for goal in goals if goal.log_smallest is None])
     while True:
@@ -65,6 +66,7 @@ def _record_passed(run: Run, population: Population, observed: Floats, rows: Int
     for row, count in zip(rows[hits > quota], hits[hits > quota], strict=True):
         run.log_p[row] = population.log_share(count)
         run.variance[row] = population.variance(row, observed[row])
+        run.shortfall[row] = run.variance[row] / 2
     return rows[hits <= quota]
 
 

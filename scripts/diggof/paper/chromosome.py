@@ -29,9 +29,7 @@ def simulate_chromosome(design: StandIn, chrom: str, seed: int) -> tuple[pd.Data
     return _describe_variants(genes, chrom, rng), np.concatenate(calls)
 
 
-def plant_effect(
-    calls: Ints, n_causal: int, effect: float, people: pd.DataFrame, rng: np.random.Generator
-) -> Ints:
+def plant_effect(calls: Ints, n_causal: int, effect: float, people: pd.DataFrame, rng: np.random.Generator) -> Ints:
     """Deal the genotypes (variants, people) out again, so that the commonest variants raise the risk.
 
     Within each country, the cases get the genotypes of highest liability: a risk score of standard
@@ -51,9 +49,7 @@ def plant_effect(
     return calls[:, donors]
 
 
-def _simulate_segment(
-    design: StandIn, genes: pd.DataFrame, people: pd.DataFrame, rng: np.random.Generator
-) -> Ints:
+def _simulate_segment(design: StandIn, genes: pd.DataFrame, people: pd.DataFrame, rng: np.random.Generator) -> Ints:
     sizes = {group.name: group.cases + group.controls for group in design.populations}
     haplotypes = sample_variants(design.ancestry, sizes, int(genes["n_variants"].sum()), rng).view(np.int8)
     calls: Ints = haplotypes[:, 0::2] + haplotypes[:, 1::2]
@@ -68,9 +64,7 @@ def _simulate_segment(
 
 def _describe_variants(genes: pd.DataFrame, chrom: str, rng: np.random.Generator) -> pd.DataFrame:
     spans = genes[["start", "end", "n_variants"]].itertuples(index=False)
-    pos = np.concatenate(
-        [start + np.sort(rng.choice(end - start + 1, n, replace=False)) for start, end, n in spans]
-    )
+    pos = np.concatenate([start + np.sort(rng.choice(end - start + 1, n, replace=False)) for start, end, n in spans])
     ref, alt = rng.choice(_ALLELES, len(pos)).T
     names = [f"sim{chrom}_{number}" for number in range(1, len(pos) + 1)]
     return pd.DataFrame({"chrom": chrom, "pos": pos, "id": names, "ref": ref, "alt": alt})

@@ -14,9 +14,7 @@ _ANCESTRAL_SIZE = 10_000
 _SITES_PER_VARIANT = 1000  # places where a crossover can fall
 
 
-def sample_variants(
-    ancestry: Ancestry, people: Mapping[str, int], n_variants: int, rng: np.random.Generator
-) -> Bools:
+def sample_variants(ancestry: Ancestry, people: Mapping[str, int], n_variants: int, rng: np.random.Generator) -> Bools:
     """Exactly `n_variants` linked variants for so many `people` of each population.
 
     Returns (variants, haplotypes); each person has two neighbouring columns. The variants are a random
@@ -70,9 +68,7 @@ def _island_model(ancestry: Ancestry, names: list[str]) -> msprime.Demography:
 
 def _mutate(trees: TreeSequence, rate: float, rng: np.random.Generator) -> TreeSequence:
     """Infinite sites, so that every variant has two alleles."""
-    return msprime.sim_mutations(
-        trees, rate, model="binary", discrete_genome=False, random_seed=draw_seed(rng)
-    )
+    return msprime.sim_mutations(trees, rate, model="binary", discrete_genome=False, random_seed=draw_seed(rng))
 
 
 def _minor_frequencies(trees: TreeSequence) -> Floats:

@@ -84,9 +84,7 @@ def _closing_words(study: str, results: Path) -> str:
     if study not in STAND_INS:
         return f"\nThe paper's {len(OUTPUTS[study])} {study} are in {results}. All their data are simulated."
     where = f"The paper's figures are paper_qq.png and null_distributions.png in {results / study}."
-    return (
-        f"{summary(results)}\n{wrap(where)}\nThis cohort is simulated: its genes say nothing of the disease."
-    )
+    return f"{summary(results)}\n{wrap(where)}\nThis cohort is simulated: its genes say nothing of the disease."
 
 
 def _write(path: Path, settings: Mapping[str, Any]) -> Path:

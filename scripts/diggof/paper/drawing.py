@@ -57,9 +57,7 @@ def new_panels(
     if simulated:
         style.mark_simulated(figure)
     projection = "3d" if solid else None
-    return figure, [
-        figure.add_subplot(rows, columns, place + 1, projection=projection) for place in range(count)
-    ]
+    return figure, [figure.add_subplot(rows, columns, place + 1, projection=projection) for place in range(count)]
 
 
 def _draw_panel(axes: Any, plot: Plot, rows: pd.DataFrame, table: pd.DataFrame) -> None:

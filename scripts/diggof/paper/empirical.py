@@ -30,8 +30,7 @@ class EmpiricalNull:
         # A null draw ties with itself, which counts a half. So must a replicate.
         evidence = self._strongest(self._levels(z), 0.5)
         return {
-            name: (_exceeding(null, evidence[name]) + 0.5) / (len(null) + 1)
-            for name, null in self._evidence.items()
+            name: (_exceeding(null, evidence[name]) + 0.5) / (len(null) + 1) for name, null in self._evidence.items()
         }
 
     def _levels(self, z: Floats) -> Floats:

@@ -17,9 +17,7 @@ def gene_nulls(details: Sequence[GeneDetail], seed: int) -> pd.DataFrame:
     """Survival functions by simulation, `loess` and `moments`, for the first genes of several markers."""
     genes = [(gene.gene, gene.corr) for gene in details if gene.corr is not None and len(gene.z) > 1]
     if not genes:
-        raise InputError(
-            "none of the top genes has several variants, so there is no null distribution to draw."
-        )
+        raise InputError("none of the top genes has several variants, so there is no null distribution to draw.")
     return pd.concat(
         survival(
             f"{name}, {len(corr)} variants",

@@ -15,9 +15,7 @@ def lay_out_people(design: StandIn, seed: int) -> pd.DataFrame:
     """IID, case, gender and country, in the order of the populations."""
     rng = stream(seed, design.name, "people")
     sizes = [group.cases + group.controls for group in design.populations]
-    case = [
-        rng.permutation(size) < group.cases for size, group in zip(sizes, design.populations, strict=True)
-    ]
+    case = [rng.permutation(size) < group.cases for size, group in zip(sizes, design.populations, strict=True)]
     return pd.DataFrame(
         {
             "IID": [f"SIM_{number:04}" for number in range(1, sum(sizes) + 1)],

@@ -102,12 +102,8 @@ FIGURES = {
     "power_logistic": _power("logistic", "Logistic model, genotypes", {}),
     "power_genotypes_equal": _power("genotype_cases", "Linear model, genotypes, equal correlation", _EQUAL),
     "power_genotypes_decay": _power("genotype_cases", "Linear model, genotypes, decay", _DECAY),
-    "power_fits_ghc_gbj": _power(
-        "linear", "Linear model: three fits", {"test": ("ghc", "gbj", "diggof")}, "fit"
-    ),
-    "power_normal_equal": _power(
-        "normal_cases", "Linear model, normal covariates, equal correlation", _EQUAL
-    ),
+    "power_fits_ghc_gbj": _power("linear", "Linear model: three fits", {"test": ("ghc", "gbj", "diggof")}, "fit"),
+    "power_normal_equal": _power("normal_cases", "Linear model, normal covariates, equal correlation", _EQUAL),
     "power_normal_decay": _power("normal_cases", "Linear model, normal covariates, decay", _DECAY),
 }
 

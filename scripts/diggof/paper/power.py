@@ -66,9 +66,7 @@ def regression_power(
             rows += [(panel, signals, effect, fit, *found) for found in _rejections(null, z)]
     keys = ["panel", "signals", "effect", "fit", "test"]
     by_design = pd.DataFrame(rows, columns=[*keys, "power"]).groupby(keys, sort=False)["power"]
-    return (
-        by_design.agg(power="mean", se="sem").reset_index().assign(replicates=effort.designs * effort.traits)
-    )
+    return by_design.agg(power="mean", se="sem").reset_index().assign(replicates=effort.designs * effort.traits)
 
 
 def _rejections(null: EmpiricalNull, z: Floats) -> list[tuple[str, float]]:

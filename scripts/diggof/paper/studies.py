@@ -50,9 +50,7 @@ def studies(effort: Effort, seed: int) -> dict[str, list[Cell]]:
     """The cells of every study."""
 
     def regression(study: Regression, panels: dict[str, Blocks]) -> list[Cell]:
-        return [
-            partial(regression_power, study, *panel, k) for panel in panels.items() for k in effort.signals
-        ]
+        return [partial(regression_power, study, *panel, k) for panel in panels.items() for k in effort.signals]
 
     return {
         "type1_error_gaussian": [partial(gaussian_errors, case) for case in seven_cases(0.5)],

@@ -37,8 +37,6 @@ def survival(
     rel_se = np.sqrt((1 - simulated) / beyond)
     columns = {"threshold": thresholds, "simulation_rel_se": rel_se}
     return pd.concat(
-        pd.DataFrame(
-            {"panel": panel, "method": method, **columns, "p": p, "relative_error": p / simulated - 1}
-        )
+        pd.DataFrame({"panel": panel, "method": method, **columns, "p": p, "relative_error": p / simulated - 1})
         for method, p in curves.items()
     )

@@ -17,9 +17,7 @@ _SNR_INPUTS = 50
 
 def boundaries(panel: str, tests: dict[str, Any]) -> pd.DataFrame:
     """The rejection boundary of each labelled test. The paper gives no size, level or correlation."""
-    curves = {
-        name: rejection_boundary(np.eye(100), test, 0.05, method="exact") for name, test in tests.items()
-    }
+    curves = {name: rejection_boundary(np.eye(100), test, 0.05, method="exact") for name, test in tests.items()}
     table = _long(panel, "rank", "test", "boundary", curves)
     return table[table["boundary"] > 0]
 

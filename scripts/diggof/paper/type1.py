@@ -77,9 +77,7 @@ def _rates(
 
     def rejected(name: str) -> Floats:
         def pvalue(index: int) -> float:
-            return set_test(
-                data.z[index], data.corr[index], tests[name], method=method, seed=[seed, index]
-            ).pvalue
+            return set_test(data.z[index], data.corr[index], tests[name], method=method, seed=[seed, index]).pvalue
 
         return np.less_equal.outer(small_pvalues(pvalue, rough[name], max(levels)), levels).sum(axis=0)
 

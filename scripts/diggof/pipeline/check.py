@@ -41,9 +41,7 @@ def check_fully(config: Config) -> None:
     check_quickly(config)
     sources = config["genotypes"] or config["ld_panel"]
     variants = join_variants([scan_variants(source, config["calls"], config["build"]) for source in sources])
-    log.info(
-        f"They hold {len(variants):,} variants, {(variants['status'] == 'ok').sum():,} usable before QC."
-    )
+    log.info(f"They hold {len(variants):,} variants, {(variants['status'] == 'ok').sum():,} usable before QC.")
     for key in ("keep_variants", "exclude_variants"):
         if config["qc"][key]:
             listed_variants(config["qc"][key], variants)
@@ -90,6 +88,4 @@ def _check_samples(config: Config, people: pd.DataFrame) -> None:
         y = trait.values[(complete_people(name, trait, covariates, status) == "ok").to_numpy()]
         cases = f" ({y.sum():,.0f} cases, {len(y) - y.sum():,.0f} controls)" if trait.kind == "binary" else ""
         terms = ", ".join([*covariates.columns, f"{config['pcs']} PCs"])
-        log.info(
-            f'Trait "{name}" is {trait.kind}, for {len(y):,} people before QC{cases}, adjusted for {terms}.'
-        )
+        log.info(f'Trait "{name}" is {trait.kind}, for {len(y):,} people before QC{cases}, adjusted for {terms}.')

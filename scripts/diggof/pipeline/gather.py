@@ -64,9 +64,7 @@ def gene_table(
     status = found["status"].astype(object).fillna(reasons).fillna(table["status"])
     table = table.assign(
         n_tested=found["n_tested"].fillna(0).astype(int),
-        top_variant=_marker_ids(found["top"].dropna().to_numpy(int), ids).set_axis(
-            found["top"].dropna().index
-        ),
+        top_variant=_marker_ids(found["top"].dropna().to_numpy(int), ids).set_axis(found["top"].dropna().index),
         status=status,
     )
     extras = table.drop(columns=_FIRST_COLUMNS)
@@ -87,9 +85,7 @@ def with_matching(genes: pd.DataFrame, groups: Groups, variants: pd.DataFrame, n
 def variant_table(variants: pd.DataFrame, batches: Sequence[str]) -> pd.DataFrame:
     """variants.tsv.gz: the variants that passed QC, in genome order."""
     columns = ["variant", "freq", "z", "role"]
-    scored = _join(
-        frames.load_frame(path, name, columns) for path in batches for name in ("members", "loose")
-    )
+    scored = _join(frames.load_frame(path, name, columns) for path in batches for name in ("members", "loose"))
     scored = scored.drop_duplicates("variant").sort_values("variant")
     table = variants[["chrom", "pos", "id", "effect_allele", "other_allele"]].iloc[scored["variant"]]
     z = scored["z"].to_numpy(float)
@@ -105,9 +101,7 @@ def variant_table(variants: pd.DataFrame, batches: Sequence[str]) -> pd.DataFram
     return table.iloc[np.lexsort([table["pos"].to_numpy(), ranks])]
 
 
-def top_details(
-    genes: pd.DataFrame, lead: str, paths: Sequence[str], variants: pd.DataFrame
-) -> list[GeneDetail]:
+def top_details(genes: pd.DataFrame, lead: str, paths: Sequence[str], variants: pd.DataFrame) -> list[GeneDetail]:
     """The scores and LD of the top genes, each of which is among the top of its own batch."""
     homes = {key: path for path in paths for key in frames.names(path)}
     details = []
@@ -137,9 +131,7 @@ def _reasons(members: pd.DataFrame) -> pd.Series:
     reasons: dict[int, list[str]] = {}
     for number, reason in members[["number", "status"]].drop_duplicates().itertuples(index=False):
         reasons.setdefault(number, []).append(reason)
-    return pd.Series(
-        {n: f"no variant left ({'; '.join(sorted(r))})" for n, r in reasons.items()}, dtype=object
-    )
+    return pd.Series({n: f"no variant left ({'; '.join(sorted(r))})" for n, r in reasons.items()}, dtype=object)
 
 
 def _notes(found: pd.DataFrame, members: pd.DataFrame, ids: pd.Series) -> pd.Series:
@@ -151,9 +143,7 @@ def _notes(found: pd.DataFrame, members: pd.DataFrame, ids: pd.Series) -> pd.Ser
     contradicted = found["contradicted"][found["contradicted"] >= 0].astype(int)
     for number, variant in contradicted.items():
         notes.setdefault(number, []).append(f"z contradicts the panel's LD at {ids[variant]}")
-    return pd.Series(
-        {n: "; ".join(parts) for n, parts in notes.items()}, found.index, dtype=object, name="note"
-    )
+    return pd.Series({n: "; ".join(parts) for n, parts in notes.items()}, found.index, dtype=object, name="note")
 
 
 def warn_of_gaps(trait: str, genes: pd.DataFrame) -> None:

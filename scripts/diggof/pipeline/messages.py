@@ -62,9 +62,7 @@ def _trait_lines(title: str, trait: Mapping[str, Any]) -> list[str]:
         lines += ["", f"  {'gene':<{width}}  chrom  markers  p_{lead_test(trait['tests'])}"]
     for name, gene in zip(names, trait["top"], strict=True):
         star = " *" * (gene["mlog10p"] > -math.log10(trait["threshold"]))
-        lines.append(
-            f"  {name:<{width}}  {gene['chrom']:>5}  {gene['n_tested']:>7}  {_p(gene['mlog10p'])}{star}"
-        )
+        lines.append(f"  {name:<{width}}  {gene['chrom']:>5}  {gene['n_tested']:>7}  {_p(gene['mlog10p'])}{star}")
     return lines
 
 

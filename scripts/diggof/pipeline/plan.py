@@ -27,9 +27,7 @@ class Plan:
         tables = [table["file"] for table in config["sumstats"].values()]
         self.size = guess_size(self.sources, config["samples"], tables)
         self.n_batches: int = config["batches"] or default_batches(self.size)
-        self.keep_ld = (
-            self.size.file_bytes < _KEEP_LD_BYTES if config["keep_ld"] is None else config["keep_ld"]
-        )
+        self.keep_ld = self.size.file_bytes < _KEEP_LD_BYTES if config["keep_ld"] is None else config["keep_ld"]
 
         self.files = list(input_files(config))
         self.group_files = [config[key] for key in GROUP_FILES]

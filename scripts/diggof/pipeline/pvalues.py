@@ -68,9 +68,7 @@ def compute_pvalues(batch: Batch, matrices: Iterable[tuple[Ints, Floats]], testi
         z, sign = scores[markers] * signs[markers], signs[markers].astype(corr.dtype)
         corr = corr * sign
         corr *= sign[:, None]
-        suspect = (
-            contradiction(z, corr, testing.panel_size, signed=signed[markers]) if testing.panel_size else None
-        )
+        suspect = contradiction(z, corr, testing.panel_size, signed=signed[markers]) if testing.panel_size else None
         _mark_absent(roles, span, markers, Role.THINNED)
         row = {
             "number": gene.number,
@@ -81,9 +79,7 @@ def compute_pvalues(batch: Batch, matrices: Iterable[tuple[Ints, Floats]], testi
             markers, sign = markers[kept], sign[kept]
             _mark_absent(roles, span, markers, Role.COLLINEAR)
         top = markers[np.argmax(np.abs(z) if testing.sided == 2 else z)]
-        rows.append(
-            row | {"n_tested": len(z), "top": variants[top]} | gene_pvalues(gene.gene, z, corr, testing)
-        )
+        rows.append(row | {"n_tested": len(z), "top": variants[top]} | gene_pvalues(gene.gene, z, corr, testing))
         rank = rows[-1].get(f"mlog10p_{testing.lead}", -np.inf), -gene.number
         if rank[0] > -np.inf and (len(best) < TOP_GENES or rank > best[0][:2]):
             detail = _detail(gene.number, variants[markers], z, corr, sign)
@@ -123,9 +119,7 @@ def save_results(path: str | Path, results: BatchResults) -> None:
     frames.save(path, genes=results.genes, members=results.members, **results.details)
 
 
-def _results(
-    z: Floats, corr: Floats, tests: Mapping[str, Any], **options: Any
-) -> tuple[dict[str, Any], list[str]]:
+def _results(z: Floats, corr: Floats, tests: Mapping[str, Any], **options: Any) -> tuple[dict[str, Any], list[str]]:
     """The results by name, and the reason for each test that cannot be done on this gene."""
     try:
         return set_tests(z, corr, list(tests.values()), **options) if tests else {}, []

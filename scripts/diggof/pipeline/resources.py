@@ -57,12 +57,8 @@ def guess_size(genotypes: Sequence[str], samples: str | None, sumstats: Sequence
     people = max([_bytes(files[1]) for files in listed] or [_bytes(samples) if samples else 0]) / _LINE_BYTES
     people = max(people, 500)
     # A compressed call takes a tenth of a byte or more.
-    variants = (
-        sum(_bytes(files[0]) for files in listed) / _LINE_BYTES or sum(map(_bytes, genotypes)) * 10 / people
-    )
-    return Size(
-        people, max(variants, *(_bytes(path) / _PACKED_ROW_BYTES for path in sumstats), 0), file_bytes
-    )
+    variants = sum(_bytes(files[0]) for files in listed) / _LINE_BYTES or sum(map(_bytes, genotypes)) * 10 / people
+    return Size(people, max(variants, *(_bytes(path) / _PACKED_ROW_BYTES for path in sumstats), 0), file_bytes)
 
 
 def default_batches(size: Size) -> int:

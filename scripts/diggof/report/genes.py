@@ -68,9 +68,7 @@ class GeneResults:
 
     def by_method(self, test: str) -> dict[str, Floats]:
         """A test's −log10 p under each method that gave any, without the missing ones."""
-        columns = {
-            m: self.table[f"mlog10p_{name}"].to_numpy(float) for m, name in self.suffixes(test).items()
-        }
+        columns = {m: self.table[f"mlog10p_{name}"].to_numpy(float) for m, name in self.suffixes(test).items()}
         return {m: values[np.isfinite(values)] for m, values in columns.items() if np.isfinite(values).any()}
 
 

@@ -39,9 +39,7 @@ def manhattan_figure(results: GeneResults) -> Figure:
     for parity, shade in enumerate(_SHADES):
         rest = n_hits + np.flatnonzero(block[n_hits:] % 2 == parity)
         axes.plot(x[rest], y[rest], "o", color=shade, ms=size, mew=0, rasterized=len(genes) > 5000)
-    (hits,) = axes.plot(
-        x[:n_hits], y[:n_hits], "D", color=style.VERMILION, ms=5, mec="white", mew=0.4, zorder=4
-    )
+    (hits,) = axes.plot(x[:n_hits], y[:n_hits], "D", color=style.VERMILION, ms=5, mec="white", mew=0.4, zorder=4)
     line = axes.axhline(results.threshold_height, color=style.VERMILION, linewidth=0.8, dashes=(4, 3))
     keys = [f"{n_hits:,} of {results.n_tested:,} significant", f"p = {share_text(results.threshold)}"]
     corner = {"loc": "lower right", "bbox_to_anchor": (1, 1.01), "borderaxespad": 0}
@@ -67,9 +65,7 @@ def _lay_out(axes: Axes, genes: pd.DataFrame) -> tuple[Floats, Floats]:
     middle = (genes["start"].to_numpy(float) + genes["end"].to_numpy(float)) / 2
     placed = ~genes["chrom"].isin(NO_CHROMOSOME).to_numpy() & (middle > 0)
     chrom = genes["chrom"].to_numpy(object)
-    blocks = {
-        name: np.flatnonzero(placed & (chrom == name)) for name in sorted(set(chrom[placed]), key=sort_key)
-    }
+    blocks = {name: np.flatnonzero(placed & (chrom == name)) for name in sorted(set(chrom[placed]), key=sort_key)}
     x, block = np.zeros(len(genes)), np.zeros(len(genes))
     if placed.all() and len(blocks) == 1:
         _position_axis(axes, middle, chrom[0])

@@ -201,9 +201,7 @@ def _test_phrase(name: str, test: Any) -> str:
     if not isinstance(test, dict):
         return _TESTS.get(test, f"the φ-divergence statistic with s = {test} {cite('phi')}")
     base = _TESTS.get(test.get("test", ""), "a user-defined statistic")
-    settings = [
-        f"{key} = {value}" for key, value in test.items() if key not in ("name", "test", "f", "methods")
-    ]
+    settings = [f"{key} = {value}" for key, value in test.items() if key not in ("name", "test", "f", "methods")]
     if not isinstance(test.get("test", ""), str):
         base = _test_phrase(name, test["test"])
     return f"{base} [{name}: {', '.join(settings)}]" if settings or "f" in test else base

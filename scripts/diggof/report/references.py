@@ -33,8 +33,7 @@ REFERENCES = {
     ),
     "phi": Reference(
         "Jager and Wellner 2007",
-        "Jager L, Wellner JA (2007). Goodness-of-fit tests via phi-divergences. "
-        "Annals of Statistics 35:2018–2053.",
+        "Jager L, Wellner JA (2007). Goodness-of-fit tests via phi-divergences. Annals of Statistics 35:2018–2053.",
     ),
     "ihc": Reference(
         "Hall and Jin 2010",

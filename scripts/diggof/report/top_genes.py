@@ -62,9 +62,7 @@ class TopGene:
         return None if corr is None else corr[self.order[0]] ** 2
 
 
-def describe_genes(
-    details: Sequence[GeneDetail], results: GeneResults, config: Mapping[str, Any]
-) -> list[TopGene]:
+def describe_genes(details: Sequence[GeneDetail], results: GeneResults, config: Mapping[str, Any]) -> list[TopGene]:
     """Join each gene's markers to its row, and find its boundary at the run's threshold."""
     table, genes = results.table, []
     for detail in details:

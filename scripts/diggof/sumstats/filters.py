@@ -36,9 +36,7 @@ def drop_by_panel(statuses: status.Statuses, panel: pd.DataFrame, row: Ints, min
     statuses.drop(mac < min_mac, status.RARE_IN_PANEL)
 
 
-def drop_by_sample_size(
-    statuses: status.Statuses, table: pd.DataFrame, matching: Mapping[str, Any], file: str
-) -> None:
+def drop_by_sample_size(statuses: status.Statuses, table: pd.DataFrame, matching: Mapping[str, Any], file: str) -> None:
     """Scores from fewer people follow LD less closely, and those of a few carriers are not normal."""
     n = table["n"].to_numpy()
     known = n[statuses.ok & np.isfinite(n)]

@@ -131,7 +131,5 @@ def _compare_alleles(
         kind = pd.factorize((kind << 32) + column.codes)[0].astype(np.int64)
     examples = np.unique(kind, return_index=True)[1]
     alleles = zip(*(column[examples].tolist() for column in columns), strict=True)
-    answers = np.array(
-        [(align((e, o), (a, b)), is_snp((a, b)), hides_strand((a, b))) for e, o, a, b in alleles]
-    )
+    answers = np.array([(align((e, o), (a, b)), is_snp((a, b)), hides_strand((a, b))) for e, o, a, b in alleles])
     return answers[kind, 0], answers[kind, 1].astype(bool), answers[kind, 2].astype(bool)

@@ -153,9 +153,7 @@ def _orient(
     filters.handle_unsigned(statuses, signed, file, signs_needed=signs_needed)
     z = table["z"].to_numpy()
     z = np.where(signed, np.where(located.swapped != reverse, -z, z), np.abs(z)) + np.float32(0)  # no -0
-    other_strand = np.where(
-        located.swapped, Alignment.OTHER_STRAND.value, Alignment.OTHER_STRAND_SWAPPED.value
-    )
+    other_strand = np.where(located.swapped, Alignment.OTHER_STRAND.value, Alignment.OTHER_STRAND_SWAPPED.value)
     return z, signed, np.where(reverse, other_strand, located.alignment).astype(np.int8)
 
 

@@ -12,9 +12,7 @@ from diggof.sumstats.locate import is_placed, position_keys
 
 log = logging.getLogger(__name__)
 
-BUILD_ADVICE = (
-    "Use a panel of the table's build, or set `matching: {by: id}` to take positions from the panel."
-)
+BUILD_ADVICE = "Use a panel of the table's build, or set `matching: {by: id}` to take positions from the panel."
 _IDS_SAMPLED = 100_000
 _FEWEST_SHARED_IDS = 5
 _MOVED_SHARE = 0.2

@@ -46,9 +46,7 @@ def z_scores(rows: pd.DataFrame) -> Scores:
     p_is_bound = rows["p_is_bound"].to_numpy()
     from_p = z_from_log10p(rows["log10p"].to_numpy())
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        second = np.abs(
-            np.where(np.isfinite(given), given, beta / np.where((se > 0) & (se < np.inf), se, np.nan))
-        )
+        second = np.abs(np.where(np.isfinite(given), given, beta / np.where((se > 0) & (se < np.inf), se, np.nan)))
     has_second = np.isfinite(second)
     has_p = np.isfinite(from_p) & ~p_is_bound
     size = np.where(has_second & ~has_p, second, from_p)
