@@ -25,9 +25,7 @@ rule plot_qq:
     resources:
         **PLAN.resources("light"),
     params:
-        **tracked(
-            trait=PLAN.trait_name, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")
-        ),
+        **tracked(trait=PLAN.trait_name, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")),
     script:
         "../scripts/plot_qq.py"
 
@@ -48,9 +46,7 @@ rule plot_manhattan:
     resources:
         **PLAN.resources("light"),
     params:
-        **tracked(
-            trait=PLAN.trait_name, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")
-        ),
+        **tracked(trait=PLAN.trait_name, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")),
     script:
         "../scripts/plot_manhattan.py"
 

@@ -23,7 +23,8 @@ rule match_sumstats:
             PLAN.study_files,
             trait=PLAN.trait_name,
             columns=lambda wildcards: PLAN.trait_settings(wildcards)["columns"],
-            **PLAN.settings("matching", "build", "chromosomes", "fit", "sided"),
+            needs_signs=PLAN.needs_signs,
+            **PLAN.settings("matching", "build", "chromosomes"),
         ),
     script:
         "../scripts/match_sumstats.py"

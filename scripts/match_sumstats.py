@@ -7,7 +7,7 @@ import numpy as np
 from diggof.io import frames
 from diggof.io.tsv import write_table
 from diggof.step import step
-from diggof.sumstats.match import PANEL_COLUMNS, TABLE_COLUMNS, compact, match_study, needs_signs
+from diggof.sumstats.match import PANEL_COLUMNS, TABLE_COLUMNS, compact, match_study
 from diggof.sumstats.panel_ld import report_panel_size
 from diggof.sumstats.study import load_study
 
@@ -25,7 +25,7 @@ with step(snakemake) as out:
         params.matching,
         build=params.build,
         chromosomes=params.chromosomes,
-        signs_needed=needs_signs(params.fit, params.sided),
+        signs_needed=params.needs_signs,
     )
     selected = np.array(matched.selected)
     frames.save(out["matched"], variants=matched.variants, selected=selected, n_people=np.array(n_people))

@@ -125,7 +125,7 @@ def _test(z: ArrayLike, specs: Sequence[TestSpec], method: str, null: Null) -> d
     for spec in specs:
         check_method(method, spec, null.sided)
         groups.setdefault((spec.transform, spec.bandwidth), []).append(spec)
-    results = {}
+    results: dict[str, Result] = {}
     for group in groups.values():
         results |= _test_alike(*_transformed(scores, null, group[0]), group, method)
     return {spec.name: results[spec.name] for spec in specs}

@@ -93,6 +93,23 @@ def tests_by_method(config: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     }
 
 
+def inverts_ld(config: Mapping[str, Any]) -> str | None:
+    """The setting, in words, that multiplies scores by the inverse of LD and so magnifies their errors."""
+    if config["fit"] != "marginal":
+        return f"`fit: {config['fit']}`"
+    return next((f"The test `{spec.name}`" for spec in map(parse_test, config["tests"]) if spec.transform), None)
+
+
+def needs_signs(config: Mapping[str, Any]) -> bool:
+    """Two-sided tests of the marginal scores look at |z| alone."""
+    return bool(inverts_ld(config)) or config["sided"] == 1
+
+
+def uses_saddlepoint(config: Mapping[str, Any]) -> bool:
+    """The correction starts at |z| = 2, and the inverse of LD would make a signal of that step."""
+    return config["rare"]["saddlepoint"] and not inverts_ld(config)
+
+
 def require_files(config: Config) -> None:
     """Stop on an input that is absent, or that the run would overwrite."""
     output = Path(config["output"])

@@ -51,7 +51,7 @@ class Region:
         if not self.members:
             return np.square(scores).sum(axis=-1) >= self.critical_value
         levels = member_levels(self.members, np.sort(log_pvalues(scores, self.sided)))
-        return (levels >= self.levels).any(axis=-1)
+        return np.asarray((levels >= self.levels).any(axis=-1))
 
 
 def rejection_region(

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 from diggof.model.glm import fit_glm
 from diggof.model.scores import Scorer, centre
@@ -16,14 +16,15 @@ def scores(y, carriers):
 
 
 @pytest.mark.parametrize("affected", [4, 6, 10])
-def test_rare_cases_get_the_mid_p_of_the_exact_test(affected):
+def test_rare_cases_get_the_exact_test_less_its_lattice_factor(affected):
     n, cases, carriers = 20_000, 400, 40
     y = (np.arange(n) < cases).astype(float)
     normal, corrected = scores(y, np.r_[:affected, n - carriers + affected : n])
-    exact = stats.hypergeom(n, cases, carriers)
-    mid_p = exact.sf(affected) + exact.pmf(affected) / 2
-    assert 2 * stats.norm.sf(normal) < mid_p / 10
-    assert 2 * stats.norm.sf(corrected) == pytest.approx(mid_p, rel=0.3)
+    # On whole counts, the continuous saddlepoint formula gives the exact tail times (1 - exp(-t)) / t.
+    tilt = special.logit(affected / carriers) - special.logit(cases / n)
+    expected = stats.binom.sf(affected - 1, carriers, cases / n) * -np.expm1(-tilt) / tilt
+    assert 2 * stats.norm.sf(normal) < expected / 10
+    assert 2 * stats.norm.sf(corrected) == pytest.approx(expected, rel=0.15)
 
 
 def test_scores_within_two_are_left_alone():

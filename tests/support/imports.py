@@ -8,6 +8,8 @@ from pathlib import Path
 
 SCRIPTS = Path(__file__).parents[2] / "scripts"
 _DISTRIBUTIONS = {"PIL": "pillow", "yaml": "pyyaml", "mpl_toolkits": "matplotlib", "markupsafe": "jinja2"}
+_CONDA_NAMES = {"matplotlib": "matplotlib-base", "isal": "python-isal"}
+_BIOCONDA = {"cyvcf2", "pgenlib", "pysam"}
 
 
 def source_of(module):
@@ -38,6 +40,18 @@ def packages_needed(script):
             waiting |= imported_by(path) - seen
     tops = {name.partition(".")[0] for name in seen} - {"diggof", *sys.stdlib_module_names}
     return {_DISTRIBUTIONS.get(name, name) for name in tops}
+
+
+def environment(script):
+    """The text of the conda environment that a script needs."""
+    pins = dict(re.findall(r"^([\w-]+)==(\S+)", (SCRIPTS.parent / "constraints.txt").read_text().lower(), re.M))
+    packages = sorted(packages_needed(script))
+    lines = ["channels:", "  - conda-forge", *["  - bioconda"] * bool(_BIOCONDA.intersection(packages))]
+    lines += ["  - nodefaults", "dependencies:", "  - python=3.11"]
+    lines += [f"  - {_CONDA_NAMES.get(name, name)}={pins[name]}" for name in packages if name != "bgen"]
+    if "bgen" in packages:
+        lines += ["  - pip", "  - pip: # conda-forge's bgen is another project", f"      - bgen=={pins['bgen']}"]
+    return "\n".join(lines) + "\n"
 
 
 def _running(node):

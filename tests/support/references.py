@@ -9,7 +9,7 @@ import pandas as pd
 FOLDERS = [Path(__file__).parents[1] / "reference"]
 if os.environ.get("DIGGOF_SHARED"):
     FOLDERS.append(Path(os.environ["DIGGOF_SHARED"], "reference"))
-MATRICES = {path.name.removesuffix(".txt.gz"): path for folder in FOLDERS for path in sorted(folder.glob("ld/*.txt.gz"))}
+MATRICES = {path.name.removesuffix(".txt.gz"): path for top in FOLDERS for path in sorted(top.glob("ld/*.txt.gz"))}
 
 
 def ld(name):

@@ -21,7 +21,7 @@ def requirements(environment):
         if isinstance(item, dict):
             pins += item["pip"]
         elif item.partition("=")[0] not in ("python", "pip"):
-            pins.append(item.replace("-base=", "=").replace("=", "=="))
+            pins.append(item.removeprefix("python-").replace("-base=", "=").replace("=", "=="))
     return pins
 
 

@@ -53,7 +53,7 @@ def _scan(
     """An entry for each row about a variant of the cohort: the variant, its gene among `names`, and its masks."""
     columns = {*file.locator.columns, *file.genes, *(c for mask in masks.values() for c, _ in mask)}
     names: dict[tuple[str, ...], int] = {}
-    rows, codes, examples = [], [], []
+    rows, codes, examples = [], [], list[str]()
     met: dict[str, list[Bools]] = {mask: [] for mask in masks}
     for table in stream_columns(file.header, sorted(columns)):
         asked, found = file.locator.find(table, index)

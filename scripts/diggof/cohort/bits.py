@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
 from diggof.arrays import Bools, Ints
+from diggof.compiled import intrinsic
 from diggof.io.store import Genotypes
 from diggof.progress import progress
 

@@ -40,7 +40,7 @@ class CallCounts:
         return share(2 * self.two + self.one, 2 * self.called)
 
 
-def share(part: Floats | Ints, whole: Floats | Ints | int) -> Floats:
+def share(part: Floats | Ints, whole: Floats | Ints | float) -> Floats:
     """`part / whole`, and NaN where the whole is 0."""
     return np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=np.greater(whole, 0))
 

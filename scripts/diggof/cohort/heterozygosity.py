@@ -37,7 +37,7 @@ def check_heterozygosity(
         return np.full(len(people), np.nan), np.zeros_like(people)
     f, _ = inbreeding(genotypes, markers, people)
     limit = settings["heterozygosity_sd"]
-    distance = share(np.abs(f - np.nanmean(f)), np.nanstd(f, ddof=1))
+    distance = share(np.abs(f - np.nanmean(f)), float(np.nanstd(f, ddof=1)))
     outliers = distance > limit
     n_outliers = int(outliers.sum())
     if not n_outliers:

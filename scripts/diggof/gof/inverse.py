@@ -34,7 +34,7 @@ def log_boundaries(members: Sequence[Member], levels: Floats) -> Floats:
             if isinstance(statistic, DIVERGENCES):
                 powers[row], roots[row] = statistic.s, statistic.value(level) / math.sqrt(n)
     log_u = np.minimum(_invert_rows(powers, roots, used), caps[:, None])
-    for row in np.flatnonzero(np.isnan(log_u).any(axis=1)):
+    for row in np.flatnonzero(np.isnan(log_u).any(axis=1)).tolist():
         log_u[row] = members[row].log_boundary(levels[row])
     return log_u
 

@@ -25,7 +25,7 @@ NAMED: dict[str, tuple[str, dict[str, Any]]] = {
     "diggof": ("diggof", {"s": [2, 1, 0, -1], "k0": [1, 2], "k1": [0.5, 0.75, 1.0]}),
 }
 TRUNCATION = ("k0", "k1", "ranks", "alpha0", "alpha1")
-SETTINGS = ("name", "test", "s", "f", *TRUNCATION, "alpha", "transform", "bandwidth", "methods")
+SETTINGS = ("name", "test", "s", "f", *TRUNCATION, "alpha", "transform", "bandwidth")
 TRANSFORMS = ("innovated", "decorrelated", "banded")
 
 
@@ -47,7 +47,6 @@ class TestSpec:
     alpha: float = 0.05
     transform: str | None = None
     bandwidth: int | None = None
-    methods: tuple[str, ...] = ()
 
 
 def parse_test(test: object, **options: Any) -> TestSpec:
@@ -101,7 +100,6 @@ def _parse(settings: dict[str, Any]) -> TestSpec:
         alpha=_alpha(settings.get("alpha", 0.05)),
         transform=_transform(settings),
         bandwidth=_whole("bandwidth", settings["bandwidth"]) if "bandwidth" in settings else None,
-        methods=tuple(str(method) for method in _values(settings, "methods", True)),
     )
     _check_order(spec)
     return spec

@@ -75,7 +75,7 @@ def read_frequencies(file: FrequencyFile, index: VariantIndex) -> Floats:
     """Each variant's minor allele frequency, NaN if the file has none. Of several, the highest counts."""
     alt = file.header.find(*ALT_NAMES)
     columns = {*file.locator.columns, file.column, *([] if alt is None else [alt])}
-    fitting, any_allele = np.full((2, len(index.places)), np.nan)
+    fitting, any_allele = (np.full(len(index.places), np.nan) for _ in range(2))
     for table in stream_columns(file.header, sorted(columns)):
         if alt is not None:
             table = _row_per_allele(table, alt, file.column)

@@ -81,7 +81,7 @@ def read_variants(path: Path, calls: Mapping[str, Any], writer: CallWriter | Non
                     writer.ploidy = writer.ploidy or PloidyOnX(len(ploidy))
                     writer.ploidy.add(ploidy == 1, ploidy == 2, ploidy > 0)
                 writer.add(_dosages(record, len(others), ploidy))
-                polyploid += np.count_nonzero(ploidy > 2)
+                polyploid += int(np.count_nonzero(ploidy > 2))
             elif writer:
                 writer.skip()
     if polyploid:

@@ -64,7 +64,8 @@ def pack(counts: Counts) -> Bytes:
     words *= np.uint32(0x01041040)
     words >>= 24
     pairs = words.astype(np.uint8)
-    return ~(pairs ^ ((pairs >> 1) & 0b01010101))  # 0, 1, 2, 3 become 11, 10, 00, 01
+    pairs ^= (pairs >> 1) & 0b01010101
+    return ~pairs  # 0, 1, 2, 3 become 11, 10, 00, 01
 
 
 def unpack(packed: Bytes, out: NDArray[np.float32]) -> None:

@@ -10,7 +10,7 @@ from diggof.errors import InputError
 class Format:
     """A genotype format.
 
-    `module`, in diggof.io, reads it. Each entry of `companions` lists the suffixes that can serve as one
+    `module` reads it. Each entry of `companions` lists the suffixes that can serve as one
     further file, the usual one first.
     """
 
@@ -21,10 +21,10 @@ class Format:
 
 
 FORMATS = (
-    Format("plink1", (".bed",), ((".bim", ".bim.zst", ".bim.gz"), (".fam",))),
-    Format("plink2", (".pgen",), ((".pvar", ".pvar.zst", ".pvar.gz", ".bim"), (".psam", ".fam"))),
-    Format("bgen", (".bgen",), ((".sample",),), companions_optional=True),
-    Format("vcf", (".vcf", ".vcf.gz", ".vcf.bgz", ".bcf", ".bcf.gz")),
+    Format("diggof.io.plink1", (".bed",), ((".bim", ".bim.zst", ".bim.gz"), (".fam",))),
+    Format("diggof.io.plink2", (".pgen",), ((".pvar", ".pvar.zst", ".pvar.gz", ".bim"), (".psam", ".fam"))),
+    Format("diggof.io.bgen", (".bgen",), ((".sample",),), companions_optional=True),
+    Format("diggof.io.vcf", (".vcf", ".vcf.gz", ".vcf.bgz", ".bcf", ".bcf.gz")),
 )
 
 

@@ -83,14 +83,14 @@ def _fill_in_sex(path: Path, people: pd.DataFrame, shown: Ints) -> None:
 
 def _reader(path: str | Path) -> Reader:
     require_fileset(Path(path))
-    return cast(Reader, importlib.import_module(f"diggof.io.{format_of(path).module}"))
+    return cast(Reader, importlib.import_module(format_of(path).module))
 
 
 def _variants(path: Path, calls: Settings, build: str | None, writer: CallWriter | None) -> pd.DataFrame:
     found = _reader(path).read_variants(path, calls, writer)
     if not found:
         raise InputError(f"{path.name} holds no variants. Give a file that has them, or leave it out.")
-    if (calls["min_dp"] or calls["min_gq"]) and format_of(path).module != "vcf":
+    if (calls["min_dp"] or calls["min_gq"]) and format_of(path).module != "diggof.io.vcf":
         log.warning(f"{path.name} has no DP or GQ, so calls.min_dp and calls.min_gq do not apply to it.")
     variants = found.to_frame(build or build_of_contigs(contig_lengths(path)))
     counts = variants["status"].value_counts()

@@ -81,7 +81,7 @@ def align_people(files: Sequence[tuple[str, pd.DataFrame]]) -> tuple[pd.DataFram
     file has exactly these people in this order.
     """
     first_name, everyone = files[0]
-    places = [np.arange(len(everyone))]
+    places: list[Ints] = [np.arange(len(everyone))]
     for name, people in files[1:]:
         place = find_people(people, everyone)
         new = place < 0

@@ -32,7 +32,7 @@ class Saddlepoint:
     def _log_tail(self, g: Floats, score: float) -> float:
         """log P(S >= score), where S has variance 1."""
         risks = self._risks
-        mean = g @ risks
+        mean = float(g @ risks)
         largest = np.maximum(g, 0).sum() - mean
         if score > largest * (1 + 1e-6):
             return -np.inf

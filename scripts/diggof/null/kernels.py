@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import njit, types
-from numba.extending import intrinsic
 from scipy.special import ndtri
 
 from diggof.arrays import Floats, Ints
+from diggof.compiled import intrinsic
 
 TILE = 32  # draws sorted side by side
 LANES = 8  # statistics interpolated side by side

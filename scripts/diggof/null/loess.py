@@ -62,8 +62,8 @@ class Loess(Mixture):
         if smooth:
             log_p[smooth] = self._fit([members[index] for index in smooth], levels[smooth])
         notes: list[str | None] = [None] * len(members)
-        failed = np.flatnonzero(~(log_p <= 1e-12))
-        if len(failed):
+        failed = np.flatnonzero(~(log_p <= 1e-12)).tolist()
+        if failed:
             log_p[failed] = self.log_tails([members[index] for index in failed], levels[failed])
             for index in failed:
                 notes[index] = OUT_OF_RANGE if index in smooth else NO_SCALE

@@ -11,7 +11,6 @@ class Method:
 
     module: str
     simulates: bool = False  # only simulation can truncate p-values from below
-    kinds: tuple[str, ...] | None = None  # None for all
     caveat: str | None = None
 
 
@@ -45,10 +44,7 @@ METHOD_NAMES = tuple(METHODS)
 
 def supports(method: str, spec: TestSpec) -> bool:
     """Whether the method can give this test's p-value. SKAT has its own, whatever the method."""
-    entry = METHODS[method]
-    if spec.kind == "skat":
-        return True
-    return (entry.simulates or spec.alpha0 == 0) and (entry.kinds is None or spec.kind in entry.kinds)
+    return METHODS[method].simulates or spec.alpha0 == 0
 
 
 def caveat(method: str) -> str | None:

@@ -39,7 +39,8 @@ class Mixture(BoundaryMethod):
         """Log mean (m,) for each of (m, n) boundaries, under its own row of weights on `self.rho`."""
         means = np.empty(len(log_boundary))
         rows = np.arange(len(log_boundary))
-        degree, values = FIRST_DEGREE, np.empty((len(rows), 0))
+        degree = FIRST_DEGREE
+        values: Floats = np.empty((len(rows), 0))
         while len(rows):
             nodes = self._nodes(degree)[1::2] if values.size else self._nodes(degree)
             if len(self.rho) <= len(nodes) + 2:

@@ -31,7 +31,7 @@ class Run:
 
 
 def split(sampler: Sampler, observed: Floats, goals: Sequence[Goal], size: int) -> Run:
-    """One run in which `size` draws of each row survive a stage. `observed` has each row's level, inf where there is none."""
+    """One run in which `size` draws of each row survive a stage. `observed` has each row's level, or inf."""
     population = Population(sampler, size)
     run = Run(size, np.full(len(observed), np.nan), np.zeros(len(observed)), np.zeros(len(observed)), {})
     descent = Descent(population)

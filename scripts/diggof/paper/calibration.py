@@ -10,7 +10,7 @@ from diggof.paper.cohorts import PLANTED
 from diggof.paper.drawing import new_panels
 from diggof.report import style
 from diggof.report.genes import GeneResults
-from diggof.report.qq import draw_qq, inflation
+from diggof.report.qq import draw_methods, fit_scale, inflation
 
 _LEVELS = (0.05, 0.01, 0.001)
 _SERIES = ["settings", "test", "method"]
@@ -72,6 +72,7 @@ def qq_figure(points: pd.DataFrame, trait: str, *, simulated: bool) -> Figure:
     title = f"{style.plain(trait)}: genes of two or more variants" + ", planted genes left out" * simulated
     figure, grid = new_panels(title, panels.ngroups, points["test"].nunique(), simulated=simulated)
     for axes, ((settings, test), rows) in zip(grid, panels, strict=True):
-        draw_qq(axes, {str(m): part["mlog10p"].to_numpy() for m, part in rows.groupby("method", sort=False)})
+        series = {str(method): part["mlog10p"].to_numpy() for method, part in rows.groupby("method", sort=False)}
+        draw_methods(axes, series, fit_scale(list(series.values())))
         axes.set_title(f"{style.label(str(test))}, {settings}", size=9)
     return figure

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from diggof.paper.plots import AXIS_LABELS, FIGURES, Plot
 from diggof.report import style
 
-_DASHES = ("-", "--", ":")
+_DASHES: tuple[Literal["-", "--", ":"], ...] = ("-", "--", ":")
 _MARKS_PER_CURVE = 12
 
 
@@ -136,7 +136,7 @@ def _levels(table: pd.DataFrame, column: str | None) -> list[str]:
 
 
 def _look(name: str, names: list[str]) -> dict[str, Any]:
-    return {"color": style.colour(name, names), "marker": style.marker(name, names), "markersize": 3}
+    return style.look(name, names) | {"markersize": 3}
 
 
 _KINDS: dict[str, Callable[[Any, Plot, pd.DataFrame, pd.DataFrame], None]] = {

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from diggof.cohort.groups import check_group_files, group_variants
-from diggof.config import Config
+from diggof.config import Config, inverts_ld
 from diggof.errors import InputError
 from diggof.io.genotypes import contig_lengths, read_people, scan_variants
 from diggof.io.lists import listed_people, listed_variants
@@ -60,10 +60,10 @@ def warn_of_choices(config: Config) -> None:
     """Say once how far the settings that trade accuracy away can mislead."""
     for text in filter(None, map(caveat, config["methods"])):
         log.warning(text)
-    if config["fit"] != "marginal":
+    if setting := inverts_ld(config):
         log.warning(
-            f"The {config['fit']} fit rests on the few people who tell similar variants apart, and gets no "
-            "saddlepoint correction. Under strong LD or with few cases, its p-values can be too small."
+            f"{setting} inverts LD, so it rests on the few people who tell similar variants apart, and the run "
+            "gets no saddlepoint correction. Under strong LD or with few cases, p-values can be too small."
         )
     if config["traits"] and not config["rare"]["collapse_mac"] and config["qc"]["min_maf"] < 0.01:
         log.warning(

@@ -3,7 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
-from diggof.config import Config, function_files, input_files, require_files, tests_by_method
+from diggof.config import (
+    Config,
+    function_files,
+    input_files,
+    needs_signs,
+    require_files,
+    tests_by_method,
+    uses_saddlepoint,
+)
 from diggof.io.filesets import companions
 from diggof.io.gwas_metadata import metadata_file
 from diggof.names import trait_folders
@@ -23,6 +31,7 @@ class Plan:
         self.sources: list[str] = config["genotypes"] or config["ld_panel"]
         self.traits = trait_folders(config["traits"] or config["sumstats"])
         self.tests = tests_by_method(config)
+        self.needs_signs = needs_signs(config)
         self.test_names = list(self.tests[config["methods"][0]])
         tables = [table["file"] for table in config["sumstats"].values()]
         self.size = guess_size(self.sources, config["samples"], tables)
@@ -72,6 +81,4 @@ class Plan:
 
     @property
     def rare(self) -> dict[str, Any]:
-        """Other fits multiply z by the inverse of LD, which would magnify a saddlepoint correction."""
-        rare = self.config["rare"]
-        return rare | {"saddlepoint": rare["saddlepoint"] and self.config["fit"] == "marginal"}
+        return self.config["rare"] | {"saddlepoint": uses_saddlepoint(self.config)}

@@ -30,7 +30,7 @@ def place_labels(axes: Axes, names: Sequence[str], points: Floats, avoid: Floats
     left, _, right, top = axes.bbox.extents
     bottom = to_pixels((0, floor))[1]
     for name, point in zip(names, points, strict=True):
-        text = axes.text(*point, name, size=8, ha="center", va="center", zorder=5)
+        text = axes.text(point[0], point[1], name, size=8, ha="center", va="center", zorder=5)
         half = np.array([text.get_window_extent(renderer).width / 2 + 1.5 * unit, 5 * unit])
         anchor = to_pixels(point)
         for side, lines in _PLACES:

@@ -42,8 +42,7 @@ def manhattan_figure(results: GeneResults) -> Figure:
     (hits,) = axes.plot(x[:n_hits], y[:n_hits], "D", color=style.VERMILION, ms=5, mec="white", mew=0.4, zorder=4)
     line = axes.axhline(results.threshold_height, color=style.VERMILION, linewidth=0.8, dashes=(4, 3))
     keys = [f"{n_hits:,} of {results.n_tested:,} significant", f"p = {share_text(results.threshold)}"]
-    corner = {"loc": "lower right", "bbox_to_anchor": (1, 1.01), "borderaxespad": 0}
-    axes.legend([hits, line], keys, ncols=2, handletextpad=0.4, **corner, **style.BOXED)
+    axes.legend([hits, line], keys, ncols=2, handletextpad=0.4, **style.ABOVE_RIGHT)
     named = _genes_to_name(x[:n_hits], block[:n_hits])
     points = np.column_stack([x, y])
     names = [style.plain(genes["gene"].iloc[row], 24) for row in named]

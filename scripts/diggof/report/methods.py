@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from diggof.config import uses_saddlepoint
 from diggof.null.methods import caveat
 from diggof.report.funnel import Funnel
 from diggof.report.references import cite
@@ -86,7 +87,7 @@ def _data_sentences(run: Run) -> Iterator[str]:
         yield "That model gave each variant's score statistic, and the correlations between the scores."
         if any((trait.results.ranked["chrom"] == "X").any() for trait in run.traits):
             yield "For chromosome X outside the pseudo-autosomal regions, it also held sex."
-        if config["rare"]["saddlepoint"] and any(trait.facts["kind"] == "binary" for trait in run.traits):
+        if uses_saddlepoint(config) and any(trait.facts["kind"] == "binary" for trait in run.traits):
             yield (
                 "For a binary trait, scores beyond ±2 were corrected by the saddlepoint approximation "
                 f"{cite('saddlepoint')}."
@@ -201,7 +202,7 @@ def _test_phrase(name: str, test: Any) -> str:
     if not isinstance(test, dict):
         return _TESTS.get(test, f"the φ-divergence statistic with s = {test} {cite('phi')}")
     base = _TESTS.get(test.get("test", ""), "a user-defined statistic")
-    settings = [f"{key} = {value}" for key, value in test.items() if key not in ("name", "test", "f", "methods")]
+    settings = [f"{key} = {value}" for key, value in test.items() if key not in ("name", "test", "f")]
     if not isinstance(test.get("test", ""), str):
         base = _test_phrase(name, test["test"])
     return f"{base} [{name}: {', '.join(settings)}]" if settings or "f" in test else base

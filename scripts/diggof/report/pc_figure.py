@@ -43,5 +43,4 @@ def _scatter(axes: Axes, points: Floats, flagged: Bools) -> None:
     if flagged.any():
         marks = axes.plot(*points[flagged].T, "^", color=style.VERMILION, ms=size + 1, mew=0, rasterized=many)
         key = [f"flagged by quality control ({np.count_nonzero(flagged):,})"]
-        corner = {"loc": "lower right", "bbox_to_anchor": (1, 1.01), "borderaxespad": 0}
-        axes.legend(marks, key, handletextpad=0, **corner, **style.BOXED)
+        axes.legend(marks, key, handletextpad=0, **style.ABOVE_RIGHT)

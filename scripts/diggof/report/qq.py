@@ -41,17 +41,22 @@ def qq_figure(results: GeneResults) -> Figure:
     if not tests:
         style.say_empty(panels[0], "No gene has a p-value")
         return figure
-    scale = _fit_scale([values for series in tests.values() for values in series.values()])
+    scale = fit_scale([values for series in tests.values() for values in series.values()])
     for axes, (test, series) in zip(panels, tests.items(), strict=True):
         name = style.plain(style.label(test), 18)
         if len(results.methods) == 1:
             _draw(axes, {test: series[results.methods[0]]}, scale)
             axes.set_title(_with_inflation(name, series[results.methods[0]]))
         else:
-            keys = [_with_inflation(style.label(method), values) for method, values in series.items()]
-            axes.legend(_draw(axes, series, scale), keys, loc="upper left", handletextpad=0, **style.BOXED)
+            draw_methods(axes, series, scale)
             axes.set_title(name)
     return figure
+
+
+def draw_methods(axes: Axes, series: Mapping[str, Floats], scale: Scale) -> None:
+    """One test's −log10 p by each method, with a key that gives their inflation factors."""
+    keys = [_with_inflation(style.label(method), values) for method, values in series.items()]
+    axes.legend(_draw(axes, series, scale), keys, loc="upper left", handletextpad=0, **style.BOXED)
 
 
 def _draw(axes: Axes, series: Mapping[str, Floats], scale: Scale) -> list[Line2D]:
@@ -69,7 +74,7 @@ def _draw(axes: Axes, series: Mapping[str, Floats], scale: Scale) -> list[Line2D
         y = scale(np.sort(values)[::-1])
         # Points that would cover each other are drawn once.
         shown = np.diff(np.floor((x / reach + y / scale(scale.top)) * 600), prepend=-1) != 0
-        look = {"color": style.colour(name, list(series)), "marker": style.marker(name, list(series))}
+        look = style.look(name, list(series))
         lines += axes.plot(x[shown], y[shown], ls="", ms=3.6, mew=0, zorder=3 - place / 100, **look)
     axes.set_xlim(-0.015 * reach, reach)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
@@ -87,6 +92,7 @@ def _expected(ranks: Ints, n: int) -> Floats:
     return -np.log10(ranks / (n + 1))
 
 
-def _fit_scale(series: list[Floats]) -> Scale:
+def fit_scale(series: list[Floats]) -> Scale:
+    """An axis that holds every series and the band."""
     band_top = null_band(max(map(len, series)), np.array([1]))[1][0]
     return Scale.fit(max(float(values.max()) for values in series), float(band_top))

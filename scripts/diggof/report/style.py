@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
@@ -20,6 +21,7 @@ MINUS_LOG_P = "−log₁₀ p"
 TITLE_HEIGHT, PANEL = 0.3, 3.4  # inches
 # A key inside the axes is boxed, or its marker would pass for a point.
 BOXED: dict[str, Any] = {"frameon": True, "edgecolor": PALE, "framealpha": 0.9, "borderpad": 0.3}
+ABOVE_RIGHT: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1.01), "borderaxespad": 0, **BOXED}
 
 # Label, then place in PALETTE and in MARKERS. A colour serves twice only with another marker.
 _KNOWN = {
@@ -54,7 +56,7 @@ _SETTINGS = {
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,
     "axes.linewidth": 0.7,
-    "axes.prop_cycle": matplotlib.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",
@@ -148,9 +150,9 @@ def colour(name: str, among: Sequence[str] = ()) -> str:
     return PALETTE[_place(name, among, 1)]
 
 
-def marker(name: str, among: Sequence[str] = ()) -> str:
-    """The marker that goes with `colour`, so that no series is known by colour alone."""
-    return MARKERS[_place(name, among, 2)]
+def look(name: str, among: Sequence[str] = ()) -> dict[str, Any]:
+    """That colour with its marker, so that no series is known by colour alone."""
+    return {"color": colour(name, among), "marker": MARKERS[_place(name, among, 2)]}
 
 
 def _place(name: str, among: Sequence[str], field: int) -> int:

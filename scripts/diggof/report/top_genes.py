@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from scipy.special import log_ndtr
 
-import diggof
 from diggof.arrays import Bools, Floats, Ints
+from diggof.design import rejection_boundary
 from diggof.gof.spec import parse_test
 from diggof.io.details import GeneDetail
 from diggof.io.tsv import read_pieces
@@ -159,7 +159,7 @@ def _boundary(detail: GeneDetail, results: GeneResults, config: Mapping[str, Any
         if corr is None or specs[name].transform or specs[name].alpha0:
             continue
         try:
-            limits = diggof.rejection_boundary(
+            limits = rejection_boundary(
                 corr,
                 specs[name],
                 results.threshold,

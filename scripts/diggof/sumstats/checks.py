@@ -6,10 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from diggof.config import inverts_ld, needs_signs
 from diggof.errors import InputError
 from diggof.io.gwas import GwasTable
 from diggof.sumstats import overlap
-from diggof.sumstats.match import match_study, needs_signs
+from diggof.sumstats.match import match_study
 from diggof.sumstats.scores import z_scores
 from diggof.sumstats.selection import check_selection
 from diggof.sumstats.study import load_study
@@ -35,17 +36,17 @@ def check_sumstats(config: Mapping[str, Any], panel_variants: pd.DataFrame | Non
             matching,
             build=config["build"],
             chromosomes=config["chromosomes"],
-            signs_needed=needs_signs(config["fit"], config["sided"]),
+            signs_needed=needs_signs(config),
         )
         first = matched.variants if first is None else first
     return first
 
 
 def _check_fit(config: Mapping[str, Any]) -> None:
-    if config["fit"] != "marginal" and not config["matching"]["ld_from_study"]:
+    if (setting := inverts_ld(config)) and not config["matching"]["ld_from_study"]:
         raise InputError(
-            f"`fit: {config['fit']}` needs LD from the study itself: it inverts the LD matrix, and another "
-            "panel's errors then become false positives. Use `fit: marginal`, or, if `ld_panel` holds the "
+            f"{setting} needs LD from the study itself: it inverts the LD matrix, and another "
+            "panel's errors then become false positives. Remove it, or, if `ld_panel` holds the "
             "very people of the GWAS, set `matching: {ld_from_study: true}`."
         )
 

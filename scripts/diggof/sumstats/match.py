@@ -38,11 +38,6 @@ class Matched:
     selected: bool  # the table was filtered by p-value, and the config accepts that
 
 
-def needs_signs(fit: str, sided: int) -> bool:
-    """Two-sided marginal tests look at |z| alone."""
-    return fit != "marginal" or sided == 1
-
-
 def compact(panel: pd.DataFrame) -> pd.DataFrame:
     """The panel's variants with their repetitive text as categories."""
     return panel.astype(dict.fromkeys(_CATEGORIES, "category"))
