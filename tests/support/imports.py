@@ -6,6 +6,8 @@ import sys
 from functools import cache
 from pathlib import Path
 
+from diggof.io.filesets import FORMATS
+
 SCRIPTS = Path(__file__).parents[2] / "scripts"
 _DISTRIBUTIONS = {"PIL": "pillow", "yaml": "pyyaml", "mpl_toolkits": "matplotlib", "markupsafe": "jinja2"}
 _CONDA_NAMES = {"matplotlib": "matplotlib-base", "isal": "python-isal"}
@@ -37,7 +39,7 @@ def packages_needed(script):
     while waiting:
         seen.add(name := waiting.pop())
         if name.startswith("diggof.") and (path := source_of(name)):
-            waiting |= imported_by(path) - seen
+            waiting |= _loaded_by(name, path) - seen
     tops = {name.partition(".")[0] for name in seen} - {"diggof", *sys.stdlib_module_names}
     return {_DISTRIBUTIONS.get(name, name) for name in tops}
 
@@ -52,6 +54,12 @@ def environment(script):
     if "bgen" in packages:
         lines += ["  - pip", "  - pip: # conda-forge's bgen is another project", f"      - bgen=={pins['bgen']}"]
     return "\n".join(lines) + "\n"
+
+
+def _loaded_by(module, path):
+    """Many steps read the table of genotype formats, but only diggof.io.genotypes loads its readers."""
+    readers = {entry.module for entry in FORMATS}
+    return imported_by(path) | readers if module == "diggof.io.genotypes" else imported_by(path) - readers
 
 
 def _running(node):
