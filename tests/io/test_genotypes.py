@@ -64,8 +64,8 @@ def test_a_file_cut_off_anywhere_stops_quietly(called, name, tmp_path, capfd):
     whole = path.read_bytes()
     for size in (0, 1, 3, 11, 25, 100, len(whole) // 2, len(whole) - 28, len(whole) - 1):
         path.write_bytes(whole[:size])
-        with pytest.raises(InputError, match=rf"{path.name} (is empty|is cut off|has \d+ bytes|does not start)"):
-            scan_variants(path, CALLS, None)
+        with pytest.raises(InputError, match=rf"{path.name} (is empty|.*is cut off|has \d+ bytes|does not start)"):
+            _ = read_people(path), scan_variants(path, CALLS, None)  # as `diggof check` does
         with pytest.raises(InputError):
             open_store(tmp_path, path)
     assert capfd.readouterr() == ("", "")

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from diggof.errors import InputError
-from diggof.io.cells import MISSING, fold, show, to_position
+from diggof.io.cells import fold, show, to_position
 from diggof.io.chromosomes import STANDARD, normalise
 from diggof.io.gene_names import GENE_ID_NAMES, SYMBOL_NAMES, Span, name_genes, read_strand
 from diggof.io.gtf import is_feature, read_features
@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 _BED_STARTS = ("chromStart", "txStart")
 _STARTS = (*_BED_STARTS, "start", "gene start (bp)", "start_position", "gene_start", "start_pos", "begin")
 _ENDS = ("chromEnd", "txEnd", "end", "stop", "gene end (bp)", "end_position", "gene_end", "end_pos")
+_NO_VALUE = (".", "NA", "N/A", "#N/A", "<NA>")  # fewer than in other tables, as nan and NULL can name genes
 _BED_DIRECTIVES = ("track", "browser")
 
 
@@ -140,7 +141,7 @@ def _is_glist(path: Path, rows: list[Row]) -> bool:
 def _span(path: Path, row: Row, layout: _Layout) -> Span:
     def cell(column: int | None) -> str:
         text = row.cells[column] if column is not None and column < len(row.cells) else ""
-        return "" if text.upper() in MISSING else text
+        return "" if text in _NO_VALUE else text
 
     start, end = to_position(cell(layout.start)), to_position(cell(layout.end))
     if start is None or end is None or start > end or not row.cells[layout.chrom]:
