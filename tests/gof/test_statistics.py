@@ -38,7 +38,7 @@ def test_divergences_follow_their_definition_over_the_first_half_of_the_ranks(te
 
 
 def test_the_linear_statistics_use_every_rank():
-    assert statistic(Z, "ks") == pytest.approx(stats.ks_1samp(Y, stats.uniform.cdf, "greater").statistic)
+    assert statistic(Z, "ks") == pytest.approx(stats.ks_1samp(Y, stats.uniform.cdf, alternative="greater").statistic)
     assert statistic(Z, "minp") == pytest.approx(-Y[0])
     assert statistic(Z, "simes") == pytest.approx(-multipletests(Y, method="fdr_bh")[1].min())
 

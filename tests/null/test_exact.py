@@ -35,7 +35,7 @@ def test_independent_inputs_give_sidaks_and_simes_and_kolmogorovs_p_values(metho
     expected = {
         "minp": 1 - (1 - p[0]) ** 6,
         "simes": (6 * p / np.arange(1, 7)).min(),
-        "ks": stats.ks_1samp(p, stats.uniform.cdf, "greater", method="exact").pvalue,
+        "ks": stats.ks_1samp(p, stats.uniform.cdf, alternative="greater", method="exact").pvalue,
     }
     for test, value in expected.items():
         assert set_test(z, np.eye(6), test, method=method).pvalue == pytest.approx(value, rel=2e-3)
