@@ -56,7 +56,7 @@ def write_config(folder, **settings):
 
 def run(folder, *flags, **settings):
     """Run the workflow on these settings, which must succeed. Returns the folder of results."""
-    outcome = diggof("run", write_config(folder, **settings), *(flags or ["--cores", "1"]))
+    outcome = diggof("run", write_config(folder, **settings), *(flags or ["--cores", "2"]))
     assert outcome.code == 0, outcome.screen
     return Path(folder, "results")
 
