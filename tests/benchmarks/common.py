@@ -15,6 +15,7 @@ import numpy as np  # noqa: E402
 import pandas as pd  # noqa: E402
 
 from support.filesets import open_store  # noqa: E402
+from support.references import null_scores  # noqa: E402
 from support.workflow import EXAMPLE  # noqa: E402
 
 
@@ -42,6 +43,11 @@ def kg_eur_genes():
     on = {f"chr{chrom}": rows[varies[rows]] for chrom, rows in variants.groupby("chrom").indices.items()}
     genes = [on[c][(pos[on[c]] > a) & (pos[on[c]] <= b)] for c, a, b in spans.to_numpy() if c in on]
     return [calls[rows] for rows in genes if len(rows) > 1]
+
+
+def null_gene(calls, rng):
+    corr = np.corrcoef(calls)
+    return null_scores(corr, 1, rng)[0], corr
 
 
 def step_usage(results):

@@ -8,7 +8,6 @@ import numpy as np
 import settest
 
 import diggof
-from support.references import null_scores
 
 TESTS = ["hc", "bj", "diggof"]
 
@@ -18,11 +17,6 @@ def cpu_seconds(genes, tests=TESTS, **options):
     for seed, (z, corr) in enumerate(genes):
         diggof.set_tests(z, corr, tests, seed=seed, **options)
     return (time.process_time() - start) / len(genes)
-
-
-def null_gene(calls, rng):
-    corr = np.corrcoef(calls)
-    return null_scores(corr, 1, rng)[0], corr
 
 
 def with_signal(z, corr, log10_p):
@@ -42,8 +36,8 @@ def report(label, own, peer):
 
 def main(n_peer_genes):
     rng, calls, has_peer = np.random.default_rng(0), common.kg_eur_genes(), settest.installed()
-    genes = [null_gene(gene, rng) for gene in calls]
-    large = [null_gene(gene[:50], rng) for gene in calls if len(gene) >= 50][:5]
+    genes = [common.null_gene(gene, rng) for gene in calls]
+    large = [common.null_gene(gene[:50], rng) for gene in calls if len(gene) >= 50][:5]
     cpu_seconds([with_signal(*genes[0], -20)])  # compiles the kernels
     own = cpu_seconds(genes)
     # The sample of genes is spread evenly over their sizes.
@@ -55,7 +49,7 @@ def main(n_peer_genes):
     for log10_p in (-6, -50):
         strong = [with_signal(*gene, log10_p) for gene in large]
         report(f"The same on 50 variants at p = 1e{log10_p} (SetTest: null digGOF)", cpu_seconds(strong), peer)
-    twenty = [null_gene(gene[:20], rng) for gene in calls if len(gene) >= 20][:50]
+    twenty = [common.null_gene(gene[:20], rng) for gene in calls if len(gene) >= 20][:50]
     for method in ("independent", "ecc", "moments", "wam", "loess"):
         cpu_seconds(twenty[:1], method=method)
         for test in TESTS:

@@ -3,10 +3,10 @@
 The trait is simulated and null, the hardest case for a correlation, as no strong gene dominates it.
 """
 
-import os
 import sys
 from pathlib import Path
 
+import common
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -25,9 +25,9 @@ def main(folder, data):
         "swapped": write_study(folder / "swapped.txt", swap_alleles(study, swaps), "METAL"),
         "strands": write_study(folder / "strands.txt", scramble(study), "SAIGE"),
     }
-    common = {"genes": data / "genes.GRCh37.bed", "batches": 1, "simulated": True}
-    expected = table(run(folder / "genotypes", **from_genotypes, **common) / "y/genes.tsv")[COLUMNS]
-    results = run(folder / "sumstats", sumstats=tables, ld_panel=data / "kg_eur.bed", **common)
+    shared = {"genes": data / "genes.GRCh37.bed", "batches": 1, "simulated": True}
+    expected = table(run(folder / "genotypes", **from_genotypes, **shared) / "y/genes.tsv")[COLUMNS]
+    results = run(folder / "sumstats", sumstats=tables, ld_panel=data / "kg_eur.bed", **shared)
     genes = {name: table(results / name / "genes.tsv") for name in tables}
     found = genes.pop("plink2")
     print(f"{found['p_hc'].count():,} genes. Correlation:\n{found[COLUMNS].corrwith(expected)}")
@@ -39,4 +39,4 @@ def main(folder, data):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve(), Path(os.environ["DIGGOF_SHARED"], "data/kg_eur").resolve())
+    main(Path(sys.argv[1]).resolve(), common.data("kg_eur").resolve())

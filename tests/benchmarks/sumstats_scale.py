@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import common
 import numpy as np
 from scipy.stats import norm
 
@@ -54,6 +55,6 @@ if __name__ == "__main__":
         simulate(Path(name), int(sys.argv[1]))
         settings = {"sumstats": {"trait": "gwas.txt.gz"}, "ld_panel": "panel.bed", "genes": "genes.bed"}
         results = run(name, *sys.argv[2:], **settings, batches=1, simulated=True)
-        print((results / "logs/match_sumstats/trait.log").read_text())
+        print(common.step_usage(results))
     used = resource.getrusage(resource.RUSAGE_CHILDREN)
     print(f"{used.ru_utime + used.ru_stime:.0f} CPU s; the largest step took {used.ru_maxrss / 2**20:.2f} GB")

@@ -2,6 +2,7 @@ import gzip
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -16,9 +17,7 @@ NAN = np.nan
 
 def read(folder, content, ids=IDS, name="s.tsv", columns=("y",), **options):
     (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_samples(
-        folder / name, people_table(len(ids["IID"] if "IID" in ids else ids), ids), columns=columns, **options
-    )
+    return read_samples(folder / name, people_table(len(pd.DataFrame(ids)), ids), columns=columns, **options)
 
 
 def column(folder, cells):

@@ -35,10 +35,8 @@ def test_a_cancelled_job_says_how_to_resume(tmp_path):
     start = f"{shlex.join(DIGGOF)} run config.yaml y/genes.tsv {PROFILE}"
     script = f"""
         {start} --retries 0 >cancelled.txt 2>&1 &
-        until job=$(squeue --noheader --states R --format '%i %k' | awk '/compute_pvalues/ {{print $1}}'); [[ $job ]]; do
-            kill -0 $!; sleep 0.1
-        done
-        scancel "$job"
+        until job=$(squeue --noheader --format '%i %k' | grep compute_pvalues); do kill -0 $!; sleep 0.1; done
+        scancel "${{job%% *}}"
         ! wait $! && {start}"""
     on_slurm(script, tmp_path)
     assert "resume with `diggof run config.yaml" in (tmp_path / "cancelled.txt").read_text().splitlines()[-1]

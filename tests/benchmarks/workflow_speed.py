@@ -1,0 +1,87 @@
+"""Time and memory of whole runs on simulated cohorts, on two cores, beside plink2 and SetTest where installed."""
+
+import argparse
+import resource
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+import common  # isort: skip
+import cohorts
+import numpy as np
+import settest
+
+from diggof.launch import run_snakemake
+from support.filesets import run_tool
+from support.workflow import run, table, write_config
+
+UP_TO_LD = ["import_genotypes", "run_qc", "fit_null", "group_variants", "compute_scores", "estimate_ld"]
+
+
+def children_cpu():
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
+
+
+def timed_run(title, folder, **settings):
+    """Run the workflow, print what it took, and return the usage of its steps."""
+    cpu, start = children_cpu(), time.perf_counter()
+    steps = common.step_usage(run(folder, **settings))
+    wall, cpu = time.perf_counter() - start, children_cpu() - cpu
+    print(f"\n{title}: {wall:.0f} s, {cpu:.0f} s of CPU, {steps['mb'].max():.0f} MB in the largest job")
+    print(steps.T.round(1).to_string(), flush=True)
+    return steps
+
+
+def scores(folder):
+    cohorts.write_unlinked(folder, 20_000, 100_000)
+    own = timed_run("20,000 people, 100,000 variants", folder, **cohorts.SETTINGS, pcs=0)["cpu_s"][UP_TO_LD].sum()
+    print(f"From import to LD: {own:.0f} s of CPU")
+    if shutil.which("plink2"):
+        people, cpu = folder / "people.tsv", children_cpu()
+        model = ["--pheno", people, "--pheno-name", "y", "--covar", people, "--covar-name", *cohorts.COVARIATES]
+        run_tool("plink2", "--bfile", folder / "c", *model, "--glm", "hide-covar", "--out", folder / "gwas")
+        peer = children_cpu() - cpu
+        print(f"plink2 --glm: {peer:.0f} s of CPU; ratio {own / peer:.2f}")
+
+
+def crohn(folder):
+    run_snakemake(
+        write_config(folder, study="crohn", quick=False, seed=0), ["--quiet", "all"], "rules/paper_stand_in.smk"
+    )
+    files = {"genotypes": ".bed", "samples": "_samples.tsv", "genes": "_genes.bed"}
+    paths = {key: folder / f"data/simulated_crohn{ending}" for key, ending in files.items()}
+    timed_run("The Crohn's stand-in with default settings", folder / "run", **paths, traits=["crohn"])
+    if settest.installed():
+        rng, (variants, calls) = np.random.default_rng(0), common.read_calls(paths["genotypes"])
+        genes = table(folder / "run/results/crohn/genes.tsv").query("n_tested > 1").sort_values("n_tested")
+        sample = genes.iloc[((np.arange(60) + 0.5) * len(genes) / 60).astype(int)].itertuples()
+        rows = [(variants["chrom"] == gene.chrom) & variants["pos"].between(gene.start, gene.end) for gene in sample]
+        seconds = settest.cpu_seconds([common.null_gene(np.nan_to_num(calls[own]), rng) for own in rows]).sum()
+        print(f"SetTest on 60 of its genes, spread over their sizes: {seconds:.0f} s of CPU")
+
+
+def scaling(folder):
+    for people, variants in [(10_000, 20_000), (100_000, 20_000), (10_000, 200_000)]:
+        (own := folder / f"{people}x{variants}").mkdir()
+        cohorts.write_unlinked(own, people, variants)
+        timed_run(f"{people:,} people, {variants:,} variants", own, **cohorts.SETTINGS, qc={"relatives": "skip"})
+
+
+def large_gene(folder):
+    for effect in (0, 0.2):
+        (own := folder / f"effect{effect}").mkdir()
+        cohorts.write_one_gene(own, 3000, 10_000, effect)
+        timed_run("One gene of 10,000 variants in 3,000 people", own, **cohorts.SETTINGS, pcs=0)
+        print(table(own / "results/y/genes.tsv")[["n_tested", "p_hc", "p_bj", "p_diggof"]].to_string(index=False))
+
+
+PARTS = {part.__name__: part for part in (scores, crohn, scaling, large_gene)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(PARTS), help=f"any of {', '.join(PARTS)}; by default all")
+    for name in parser.parse_args().parts:
+        with tempfile.TemporaryDirectory() as scratch:
+            PARTS[name](Path(scratch))
