@@ -9,7 +9,6 @@ from pathlib import Path
 import common
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from support.gwas import plink2_gwas, scramble, swap_alleles, write_study
 from support.workflow import run, table
 

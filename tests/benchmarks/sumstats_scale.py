@@ -14,7 +14,6 @@ import common
 import numpy as np
 from scipy.stats import norm
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from support.filesets import write_bed
 from support.workflow import run
 
