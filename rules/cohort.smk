@@ -1,12 +1,15 @@
 # From the input files to people and variants that passed QC. An LD panel takes the same way.
 
 
+# It goes first by priority. Were it an input of the other steps, any new setting would repeat them all; and
+# marked ancient(), it would hide their own changes from Snakemake and leave stale results.
 rule check_inputs:
     """Stop on bad input before any work is done."""
     output:
         notes="work/checked.json",
     log:
         "logs/check_inputs.log",
+    priority: 100
     localrule: True
     conda:
         "../envs/check_inputs.yaml"
@@ -22,7 +25,6 @@ rule check_inputs:
 rule import_genotypes:
     """Parse one genotype file, once."""
     input:
-        checked=CHECKED,
         source=lambda wildcards: PLAN.fileset(wildcards.part)[0],
     output:
         index="work/genotypes/{part}.npz",
@@ -44,7 +46,6 @@ rule import_genotypes:
 rule run_qc:
     """Drop people, then variants, each with its reason."""
     input:
-        checked=CHECKED,
         indexes=INDEXES,
         calls=CALLS,
     output:

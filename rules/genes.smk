@@ -4,7 +4,6 @@
 rule group_variants:
     """Put variants into genes or sets, and apply the masks."""
     input:
-        checked=CHECKED,
         indexes=INDEXES,
         variants=VARIANTS,
     output:

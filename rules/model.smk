@@ -4,7 +4,6 @@
 rule compute_pcs:
     """Principal components of LD-pruned common variants, or the user's own."""
     input:
-        checked=CHECKED,
         indexes=INDEXES,
         calls=CALLS,
         qc="work/qc.npz",
@@ -28,7 +27,6 @@ rule compute_pcs:
 rule compare_missingness:
     """Report variants whose missingness differs between cases and controls."""
     input:
-        checked=CHECKED,
         indexes=INDEXES,
         calls=CALLS,
         qc="work/qc.npz",
@@ -56,7 +54,6 @@ rule compare_missingness:
 rule fit_null:
     """Fit the trait on its covariates."""
     input:
-        checked=CHECKED,
         indexes=INDEXES,
         calls=CALLS,
         qc="work/qc.npz",

@@ -24,8 +24,6 @@ OUTPUT = Path(CONFIG["output"])
 USES_CONDA = any(str(method) == "conda" for method in workflow.deployment_settings.deployment_method)
 VERSIONS = installed_versions() | (pinned_versions() if USES_CONDA else {})
 
-# Each step waits for the check, and does not run again merely because the check did.
-CHECKED = ancient("work/checked.json")
 INDEXES = expand("work/genotypes/{part}.npz", part=range(len(PLAN.sources)))
 CALLS = expand("work/genotypes/{part}.calls", part=range(len(PLAN.sources)))
 BATCHES = range(PLAN.n_batches)

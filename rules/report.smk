@@ -53,8 +53,6 @@ rule plot_manhattan:
 
 rule hash_inputs:
     """Checksums for the record. Those of the genotypes outlast a change to any table."""
-    input:
-        checked=CHECKED,
     output:
         checksums="work/checksums/{kind,genotypes|tables}.json",
     log:

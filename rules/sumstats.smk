@@ -4,7 +4,6 @@
 rule match_sumstats:
     """Read a GWAS, guard against its faults, and align it with the panel."""
     input:
-        checked=CHECKED,
         qc="work/qc.npz",
         sumstats=lambda wildcards: PLAN.trait_settings(wildcards)["file"],
     output:

@@ -74,6 +74,17 @@ def test_a_bad_setting_is_named_with_its_file_and_fix(tmp_path, text, message):
     assert message in str(raised.value)
 
 
+@pytest.mark.parametrize(
+    "setting",
+    [{"fit": "joint"}, {"fit": "decorrelated"}, {"tests": ["hc", "ihc"]}, {"tests": [{"s": 1, "bandwidth": 2}]}],
+)
+def test_inverting_ld_needs_the_study_as_panel_and_gets_no_saddlepoint(tmp_path, setting):
+    raw = {"sumstats": {"y": "gwas.tsv"}, "ld_panel": "panel.bed", "genes": "g.bed"} | setting
+    with pytest.raises(InputError, match="needs LD from the study itself"):
+        config.resolve(raw, tmp_path)
+    assert not config.uses_saddlepoint(config.resolve(raw | {"matching": {"ld_from_study": True}}, tmp_path))
+
+
 def test_init_writes_every_setting_at_its_default(tmp_path):
     assert main(["init", str(tmp_path)]) == 0
     path = tmp_path / "config.yaml"

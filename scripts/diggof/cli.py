@@ -44,8 +44,12 @@ def run(config_path: Path, flags: Sequence[str]) -> int:
     """Run the workflow, and end on its top genes or its error."""
     if has_flag(flags, "--config", "-C", *NO_RUN_FLAGS):  # Snakemake reads these, and its hooks speak
         return run_snakemake(config_path, flags)
+    from diggof.pipeline.check import check_quickly
+
     config = load_layers([config_path], {})
     require_files(config)
+    with collect_notes():  # the rule check_inputs says these; this only spares a queue of doomed jobs
+        check_quickly(config)
     output, started = Path(config["output"]), time.time()
     code = run_snakemake(config_path, [*flags, "--no-hooks", "--directory", str(output)])
     if code:

@@ -59,6 +59,7 @@ def resolve(raw: Mapping[str, Any], folder: Path) -> Config:
     _check_route(config)
     _check_names(config)
     _check_tests(config)
+    _check_panel(config)
     return config
 
 
@@ -222,6 +223,15 @@ def _check_tests(config: Config) -> None:
     for spec in specs:
         if not supports(first, spec):
             raise InputError(f"method {first} does not apply to test {spec.name}. Put auto first in `methods`.")
+
+
+def _check_panel(config: Config) -> None:
+    if config["sumstats"] and (setting := inverts_ld(config)) and not config["matching"]["ld_from_study"]:
+        raise InputError(
+            f"{setting} needs LD from the study itself: it inverts the LD matrix, and another panel's errors "
+            "then become false positives. Remove it, or, if `ld_panel` holds the very people of the GWAS, "
+            "set `matching: {ld_from_study: true}`."
+        )
 
 
 def _repeated(names: list[str]) -> str | None:

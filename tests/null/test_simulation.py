@@ -65,11 +65,10 @@ def test_plain_draws_enter_a_rejection_region_as_often_as_its_level(test):
 
 @pytest.mark.parametrize("name", ["array_MTCL1", "array_NUP88"])
 @pytest.mark.parametrize("z", [8, 20, 40])
-def test_minp_on_real_ld_lies_between_one_input_and_bonferronis_bound(name, z):
+def test_minp_on_real_ld_is_never_smaller_than_its_input_nor_far_larger(name, z):
     corr, one = ld(name), (stats.norm.logsf(z) + np.log(2)) / np.log(10)
     found = set_test(z * corr[0], corr, "minp").log10_pvalue
-    assert 0.98 * one >= found - np.log10(len(corr))
-    assert found >= 1.02 * one
+    assert one - 1e-6 <= found <= one + np.log10(len(corr) * np.log(3 * len(corr)))
 
 
 @pytest.mark.parametrize(("n", "rho", "z"), [(30, 0.1, 2.5), (10, 0.9, 12), (20, 0.5, 40)])

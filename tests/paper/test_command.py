@@ -25,7 +25,7 @@ def test_the_shipped_configs_follow_the_paper(name, pcs, categories):
 
 
 @pytest.mark.parametrize("name", STAND_INS)
-def test_a_stand_in_changes_only_the_paths_and_the_label(name, tmp_path):
+def test_a_stand_in_changes_only_the_paths_the_build_and_the_label(name, tmp_path):
     real, simulated = (
         load(ROOT / "config" / f"{name}.yaml"),
         resolve(analysis_settings(STAND_INS[name]), tmp_path),
@@ -34,6 +34,7 @@ def test_a_stand_in_changes_only_the_paths_and_the_label(name, tmp_path):
         "genotypes",
         "samples",
         "genes",
+        "build",
         "output",
         "simulated",
     }

@@ -9,24 +9,16 @@ from support.filesets import CALLS
 from support.gwas import default_matching, make_panel, make_study, write_study
 
 
-def configure(path, fit="marginal", tests=("hc",), **matching):
+def configure(path, **matching):
     return {
         "sumstats": {"trait": {"file": str(path), "columns": {}}},
         "matching": default_matching(**matching),
         "build": None,
         "chromosomes": [],
-        "fit": fit,
-        "tests": list(tests),
+        "fit": "marginal",
+        "tests": ["hc"],
         "sided": 2,
     }
-
-
-@pytest.mark.parametrize("fit", ["joint", "decorrelated"])
-def test_inverting_ld_needs_the_study_as_panel(tmp_path, fit):
-    path = write_study(tmp_path / "gwas.tsv", make_study(make_panel()))
-    with pytest.raises(InputError, match=r"needs LD from the study itself.*ld_from_study"):
-        check_sumstats(configure(path, fit), None)
-    assert check_sumstats(configure(path, fit, ld_from_study=True), None) is None
 
 
 def test_matching_by_position_needs_positions(tmp_path):
@@ -51,10 +43,3 @@ def test_crohn_hits_are_refused_and_match_the_ibd_regions_on_request(shared):
         with pytest.raises(InputError, match=r"none of its 21,717 p-values is above 0\.001"):
             check_sumstats(configure(path), variants)
     assert check_sumstats(configure(path, allow_selected=True), panel)["in_panel"].sum() == 411
-
-
-@pytest.mark.parametrize("test", ["ihc", {"test": "bj", "transform": "decorrelated"}])
-def test_a_test_that_transforms_needs_it_too(tmp_path, test):
-    path = write_study(tmp_path / "gwas.tsv", make_study(make_panel()))
-    with pytest.raises(InputError, match=r"The test `(ihc|bj)` needs LD from the study"):
-        check_sumstats(configure(path, tests=["hc", test]), None)

@@ -48,7 +48,7 @@ def gene_table(n, hits=(), names=(), tests=("hc", "bj", "diggof"), others=(), un
         heights = -np.log10(rng.uniform(0.06 / n, 1, n))
         heights[chosen[: len(hits)]] = np.multiply(hits, 1 if suffix == lead_test(tests) else 0.9)
         heights[empty] = np.nan
-        p = np.maximum(10**-heights, 5e-324)
+        p = np.maximum(10.0**-heights, 5e-324)
         table[f"p_{suffix}"], table[f"mlog10p_{suffix}"] = p, heights
         if suffix in tests:
             table[f"rel_se_{suffix}"] = rng.uniform(0.01, 0.1, n) + 0 * p

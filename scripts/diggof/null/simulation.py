@@ -6,6 +6,7 @@ from math import exp, inf, log, log1p, sqrt
 import numpy as np
 
 from diggof.arrays import Floats
+from diggof.gof.inverse import log_boundaries
 from diggof.gof.statistic import z_thresholds
 from diggof.null.problem import Null, Query, Tail
 from diggof.null.scorer import LARGEST_Z, WIDEST_Z, as_float32, scorer_for
@@ -86,7 +87,7 @@ class Simulation:
             runs.append(split(sampler, observed, list(pending.values()), size))
             spent, size = sum(run.size for run in runs), 0
             for index, goal in list(pending.items()):
-                tail = _pooled(runs, goal)
+                tail = _pooled(runs, goal, self.queries[index])
                 needed = spent * (tail.rel_se / wanted_precision(tail.log_p, tail.rel_se, self.null)) ** 2
                 if needed <= spent:
                     found[index] = tail
@@ -126,7 +127,7 @@ def _union_error(p: float, ratio: float) -> float:
     return sqrt(variance * p / (1 - p))
 
 
-def _pooled(runs: Sequence[Run], goal: Goal) -> Tail:
+def _pooled(runs: Sequence[Run], goal: Goal, query: Query) -> Tail:
     """The mean of independent runs, weighted by their sizes."""
     weights = np.array([run.size for run in runs]) / sum(run.size for run in runs)
     variances = np.array([run.variance[goal.rows] for run in runs])
@@ -137,8 +138,24 @@ def _pooled(runs: Sequence[Run], goal: Goal) -> Tail:
         # Deep runs are few and rough, so the largest would rule a mean of p.
         of_logs = weights @ (log_p + [run.shortfall[goal.rows] for run in runs])
         means = np.where(means < LOG_DEEP, of_logs, means)
+        if means.min() < LOG_DEEP:
+            means = means.clip(*_log_limits(query))
         winner = int(means.argmin())
         log_smallest = float(means[winner])
     log_ratio = log(weights @ [run.ratio[goal] for run in runs])
     rel_se = sqrt(weights**2 @ variances[:, winner])
     return Tail(min(log_smallest + log_ratio, 0.0), log_smallest, winner, rel_se, method="simulation")
+
+
+def _log_limits(query: Query) -> tuple[Floats, Floats]:
+    """Bounds on each member's log p-value under any correlation. Far out they are closer than a run's noise.
+
+    One input alone crosses at the first rank with chance u_1; and by Markov's inequality, i of n inputs lie
+    below u_i with a chance of n u_i / i at most.
+    """
+    assert query.levels is not None
+    log_u = log_boundaries(query.members, query.levels)
+    n = log_u.shape[1]
+    low, high = log_u[:, 0], np.logaddexp.reduce(log_u + np.log(n / np.arange(1, n + 1)), axis=1)
+    bounded = np.array([member.monotone for member in query.members]) & np.isfinite(high)
+    return np.where(bounded, low, -inf), np.where(bounded, high, 0.0)

@@ -61,7 +61,7 @@ PLANTED = {
 }
 
 # The counts of cases, controls, variants, genes and countries are the paper's; the rest is our choice.
-# The effects give a gene's risk score a z near 7.5 in either cohort.
+# The effects are far larger than real ones, so that the planted genes stand out in cohorts this small.
 STAND_INS = {
     "crohn": StandIn(
         name="crohn",
@@ -77,7 +77,7 @@ STAND_INS = {
         n_genes=15_857,
         size_skew=1.1,
         spacing=5000,
-        effect=0.47,
+        effect=0.6,
     ),
     "als": StandIn(
         name="als",
@@ -95,7 +95,7 @@ STAND_INS = {
         n_genes=17_088,
         size_skew=0.9,
         spacing=1000,
-        effect=0.8,
+        effect=1.05,
     ),
 }
 

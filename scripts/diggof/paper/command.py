@@ -51,7 +51,7 @@ def analysis_settings(design: StandIn) -> dict[str, Any]:
     """The shipped config for the real cohort, pointed at its stand-in."""
     settings = yaml.safe_load((ROOT / "config" / f"{design.name}.yaml").read_bytes())
     paths = {key: f"data/{design.files[key]}" for key in ("genotypes", "samples", "genes")}
-    return {**settings, **paths, "output": "results", "simulated": True}
+    return {**settings, **paths, "build": "GRCh37", "output": "results", "simulated": True}
 
 
 def with_safeguards(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -44,7 +44,7 @@ def trait_entry(
         "n_genes": len(genes),
         "n_tested": n_tested,
         "threshold": threshold,
-        "n_significant": int((10**-heights < threshold).sum()),
+        "n_significant": int((10.0**-heights < threshold).sum()),
         "tests": list(tests),
         "methods": config["methods"],
         "top": top,

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from diggof.config import inverts_ld, needs_signs
+from diggof.config import needs_signs
 from diggof.errors import InputError
 from diggof.io.gwas import GwasTable
 from diggof.sumstats import overlap
@@ -24,7 +24,6 @@ def check_sumstats(config: Mapping[str, Any], panel_variants: pd.DataFrame | Non
     Without `panel_variants`, only the settings and the first rows of each table. With them, every
     table is read and matched in full, and the first one's variants are returned.
     """
-    _check_fit(config)
     matching, first = config["matching"], None
     for source in config["sumstats"].values():
         if panel_variants is None:
@@ -40,15 +39,6 @@ def check_sumstats(config: Mapping[str, Any], panel_variants: pd.DataFrame | Non
         )
         first = matched.variants if first is None else first
     return first
-
-
-def _check_fit(config: Mapping[str, Any]) -> None:
-    if (setting := inverts_ld(config)) and not config["matching"]["ld_from_study"]:
-        raise InputError(
-            f"{setting} needs LD from the study itself: it inverts the LD matrix, and another "
-            "panel's errors then become false positives. Remove it, or, if `ld_panel` holds the "
-            "very people of the GWAS, set `matching: {ld_from_study: true}`."
-        )
 
 
 def _check_first_rows(table: GwasTable, config: Mapping[str, Any]) -> None:
