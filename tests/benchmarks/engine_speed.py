@@ -2,6 +2,7 @@
 
 import argparse
 import time
+from itertools import product
 
 import common
 import numpy as np
@@ -19,14 +20,15 @@ def cpu_seconds(genes, tests=TESTS, **options):
     return (time.process_time() - start) / len(genes)
 
 
-def with_signal(z, corr, log10_p):
-    """The gene with one causal variant, just strong enough for about this digGOF p-value."""
-    low, high = 0.0, 30.0
+def with_signal(z, corr, log10_p, causal=1):
+    """The gene with evenly spaced causal variants, just strong enough for about this digGOF p-value."""
+    rows = corr[((np.arange(causal) + 0.5) * len(z) / causal).astype(int)]
+    mean, low, high = np.where(rows @ rows[0] < 0, -1, 1) @ rows / np.sqrt(causal), 0.0, 30.0
     for _ in range(10):
         middle = (low + high) / 2
-        found = diggof.set_test(z + middle * corr[len(z) // 2], corr, precision=0.3).log10_pvalue
+        found = diggof.set_test(z + middle * mean, corr, precision=0.3).log10_pvalue
         low, high = (middle, high) if found > log10_p else (low, middle)
-    return z + high * corr[len(z) // 2], corr
+    return z + high * mean, corr
 
 
 def report(label, own, peer):
@@ -46,9 +48,9 @@ def main(n_peer_genes):
     peer = settest.cpu_seconds(sample).sum(axis=1).mean() if has_peer else None
     report(f"HC, BJ and digGOF, per null gene ({len(genes):,} genes; SetTest on {n_peer_genes})", own, peer)
     peer = settest.cpu_seconds(large)[:, 1].mean() if has_peer else None
-    for log10_p in (-6, -50):
-        strong = [with_signal(*gene, log10_p) for gene in large]
-        report(f"The same on 50 variants at p = 1e{log10_p} (SetTest: null digGOF)", cpu_seconds(strong), peer)
+    for log10_p, causal in product((-6, -50), (1, 20)):
+        strong = [with_signal(*gene, log10_p, causal) for gene in large]
+        report(f"50 variants, {causal} causal, p = 1e{log10_p} (SetTest: null digGOF)", cpu_seconds(strong), peer)
     twenty = [common.null_gene(gene[:20], rng) for gene in calls if len(gene) >= 20][:50]
     for method in ("independent", "ecc", "moments", "wam", "loess"):
         cpu_seconds(twenty[:1], method=method)

@@ -47,7 +47,7 @@ def test_a_p_value_near_the_threshold_is_refined():
 def test_every_statistic_holds_its_level(name, sided):
     corr, draws = ld(name), 1500
     tests = FAMILY + ["ghc", "gbj"] * (sided == 2)
-    tests = [test for test in tests if len(corr) > 3 or test != "mhc"]
+    tests = [test for test in tests if len(corr) > 3 or test not in ("mhc", "ihc")]  # no rank is left there
     scores = null_scores(corr, draws, np.random.default_rng(sided))
     runs = [set_tests(z, corr, tests, sided=sided, precision=0.2, seed=seed) for seed, z in enumerate(scores)]
     for test in runs[0]:

@@ -82,4 +82,4 @@ def test_methods_stand_side_by_side_and_each_approximation_is_warned_of_once(tmp
     np.testing.assert_allclose(genes["p_own_independent"], genes["p_minp_independent"], rtol=1e-4)
     assert "p_mhc_loess" not in genes
     for text in ((results / "logs/check_inputs.log").read_text(), (results / "report.html").read_text()):
-        assert text.count("a hundred times off") == 1
+        assert text.count("hundreds of times off") == 1

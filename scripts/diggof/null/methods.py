@@ -24,19 +24,19 @@ METHODS = {
     "exact": Method("diggof.null.exact"),
     "wam": Method(
         "diggof.null.wam",
-        caveat="`wam` is an approximation that can be a hundred times off at genome-wide significance.",
+        caveat="`wam` is an approximation that can be a million times too small at genome-wide significance.",
     ),
     "loess": Method(
         "diggof.null.loess",
-        caveat="`loess` is an approximation that can be a hundred times off at genome-wide significance.",
+        caveat="`loess` is an approximation that can be hundreds of times off at genome-wide significance.",
     ),
     "ecc": Method(
         "diggof.null.ecc",
-        caveat="`ecc` is an approximation that can be a hundred times off at genome-wide significance.",
+        caveat="`ecc` is an approximation that can be a hundred times too small at genome-wide significance.",
     ),
     "moments": Method(
         "diggof.null.moments",
-        caveat="`moments` is an approximation that can be three times off at genome-wide significance.",
+        caveat="`moments` is an approximation that can be seven times off at genome-wide significance.",
     ),
 }
 METHOD_NAMES = tuple(METHODS)

@@ -9,7 +9,7 @@ from math import exp, log
 
 import numpy as np
 
-from diggof.arrays import Floats, Ints
+from diggof.arrays import Bools, Floats, Ints
 from diggof.null.extrapolation import Descent
 from diggof.null.population import Population
 from diggof.null.tally import Goal, Sampler, union_ratio
@@ -24,18 +24,22 @@ class Run:
     """Estimates for each row of a scorer, and for each goal."""
 
     size: int
-    log_p: Floats  # NaN for rows that were not asked for
+    sought: Bools  # the rows that this run estimates
+    log_p: Floats
     variance: Floats  # of log_p
     shortfall: Floats  # a run is unbiased for p, so log_p is too low by this: half of what splitting varies
     ratio: dict[Goal, float]  # a goal's p-value over its smallest member's
 
 
-def split(sampler: Sampler, observed: Floats, goals: Sequence[Goal], size: int) -> Run:
-    """One run in which `size` draws of each row survive a stage. `observed` has each row's level, or inf."""
+def split(sampler: Sampler, observed: Floats, known: Floats, goals: Sequence[Goal], size: int) -> Run:
+    """One run in which `size` draws of each row survive a stage.
+
+    `observed` has each row's level, and `known` its log p-value so far, or NaN if the run is to estimate it.
+    """
     population = Population(sampler, size)
-    run = Run(size, np.full(len(observed), np.nan), np.zeros(len(observed)), np.zeros(len(observed)), {})
+    run = Run(size, np.isnan(known), known.copy(), np.zeros(len(known)), np.zeros(len(known)), {})
     descent = Descent(population)
-    sought = _rows([goal for goal in goals if goal.log_smallest is None])
+    sought: Ints = np.flatnonzero(run.sought)
     while True:
         sought = _record_passed(run, population, observed, sought, size)
         deep = population.log_share(size) < LOG_LAST_RATIO
@@ -75,8 +79,4 @@ def _passing_count(run: Run, population: Population, goal: Goal) -> int:
     log_smallest = run.log_p[goal.rows].min() if goal.log_smallest is None else goal.log_smallest
     if not log_smallest > population.log_share(population.quota):
         return 0
-    count = round(exp(min(log_smallest - population.log_mass, 0.0)) * population.size)
-    if goal.log_smallest is not None:
-        row = goal.rows[0]
-        run.variance[goal.rows] = population.variance(row, np.sort(population.levels[row])[-count])
-    return count
+    return round(exp(min(log_smallest - population.log_mass, 0.0)) * population.size)

@@ -31,8 +31,8 @@ _TESTS = {
     "skat": f"an unweighted SKAT, the sum of squared scores {cite('skat')}",
 }
 _SIMULATION = (
-    f"by simulation from the scores' multivariate normal null, with multilevel splitting {cite('splitting')} "
-    "for the far tail"
+    f"by simulation from the scores' multivariate normal null, with importance sampling and "
+    f"multilevel splitting {cite('splitting')} for the far tail"
 )
 _METHODS = {
     "auto": f"exactly where the correlation allowed it and otherwise {_SIMULATION}",
