@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import special, stats
 
+from diggof.model import saddlepoint
 from diggof.model.glm import fit_glm
 from diggof.model.scores import Scorer, centre
 
@@ -25,6 +26,16 @@ def test_rare_cases_get_the_exact_test_less_its_lattice_factor(affected):
     expected = stats.binom.sf(affected - 1, carriers, cases / n) * -np.expm1(-tilt) / tilt
     assert 2 * stats.norm.sf(normal) < expected / 10
     assert 2 * stats.norm.sf(corrected) == pytest.approx(expected, rel=0.15)
+
+
+@pytest.mark.parametrize(("share", "effect"), [(0.02, 0.6), (0.3, -0.3), (0.5, 0.5), (0.9, 0.3)])
+def test_the_series_for_common_variants_is_the_full_solution(share, effect, monkeypatch):
+    rng = np.random.default_rng(0)
+    carriers = rng.random(20_000) < 0.3
+    y = (rng.random(20_000) < special.expit(special.logit(share) + effect * carriers)).astype(float)
+    normal, by_series = scores(y, carriers)
+    monkeypatch.setattr(saddlepoint, "SMALL_TILT", 0)
+    assert normal != by_series == pytest.approx(scores(y, carriers)[1], abs=1e-5)
 
 
 def test_scores_within_two_are_left_alone():

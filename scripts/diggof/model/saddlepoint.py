@@ -1,12 +1,17 @@
 """The saddlepoint correction of a binary trait's scores."""
 
 import numpy as np
+from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import polyder, polyval
 from scipy import special
 
 from diggof.arrays import Floats
 from diggof.model.null_model import NullModel
 
 CUTOFF = 2.0  # smaller |z| is left as it is
+# The series of the cumulant function converges for tilts t·g up to π. Up to this, its terms fall fivefold each.
+SMALL_TILT = 0.6
+SERIES_ORDER = 10
 
 
 class Saddlepoint:
@@ -18,16 +23,33 @@ class Saddlepoint:
         self._weights = model.weights[self._people]
         self._basis = np.ascontiguousarray(model.basis[:, self._people])
         self._logits = special.logit(self._risks)
+        self._coefficients = _series_coefficients(self._risks)
 
     def correct(self, genotype: Floats, z: float) -> float:
         """The z of the same sign whose two-sided normal p-value is the two-tailed saddlepoint p-value."""
         g = genotype[self._people]
         g = g - ((self._basis @ g) @ self._basis) / self._weights
         g /= np.sqrt((g * g) @ self._weights)
-        log_p = np.logaddexp(self._log_tail(g, abs(z)), self._log_tail(-g, abs(z)))
+        if np.abs(g).max() * abs(z) < SMALL_TILT:
+            log_p = self._log_p_by_series(g, abs(z))
+        else:
+            log_p = np.logaddexp(self._log_tail(g, abs(z)), self._log_tail(-g, abs(z)))
         if not np.isfinite(log_p):
             return z
         return float(np.copysign(special.ndtri_exp(min(log_p, 0.0) - np.log(2)), z))
+
+    def _log_p_by_series(self, g: Floats, score: float) -> float:
+        """Both tails from one pass over the people, which serves nearly all variants of a large cohort."""
+        series, power = np.zeros(SERIES_ORDER + 1), g.copy()
+        for order, coefficients in enumerate(self._coefficients, 2):
+            power *= g
+            series[order] = power @ coefficients
+        slope, curve = polyder(series), polyder(series, 2)
+        t = scores = np.array([score, -score])
+        for _ in range(5):
+            t = t - (polyval(t, slope) - scores) / polyval(t, curve)
+        tails = map(_tail_formula, np.abs(t), t * scores - polyval(t, series), polyval(t, curve))
+        return float(np.logaddexp(*tails))
 
     def _log_tail(self, g: Floats, score: float) -> float:
         """log P(S >= score), where S has variance 1."""
@@ -41,10 +63,7 @@ class Saddlepoint:
         t, curvature = self._solve(g, score + mean, start=score)
         shifted = self._logits + t * g
         cumulant = (np.logaddexp(0, shifted) + np.log1p(-risks)).sum() - t * mean
-        w = np.sqrt(2 * (t * score - cumulant))
-        log_p = special.log_ndtr(-(w + np.log(t * np.sqrt(curvature) / w) / w))
-        # Next to the edge of the support the curvature vanishes; Chernoff's bound still holds there.
-        return float(min(log_p, -w * w / 2))
+        return _tail_formula(t, t * score - cumulant, curvature)
 
     def _log_most_extreme(self, g: Floats) -> float:
         counts = np.abs(g) > 1e-9 * np.abs(g).max()
@@ -63,3 +82,19 @@ class Saddlepoint:
                 break
             t = t + step if low < t + step < min(high, 4 * t) else min((low + high) / 2, 4 * t)
         return t, max(curvature, 1e-300)
+
+
+def _tail_formula(t: float, rate: float, curvature: float) -> float:
+    """Barndorff-Nielsen's log tail at the saddlepoint t, where `rate` is t × score less the cumulant function."""
+    w = np.sqrt(2 * rate)
+    # Next to the edge of the support the curvature vanishes; Chernoff's bound still holds there.
+    return float(min(special.log_ndtr(-(w + np.log(t * np.sqrt(curvature) / w) / w)), -rate))
+
+
+def _series_coefficients(risks: Floats) -> list[Floats]:
+    """Each person's cumulants over their factorials, from the second. One is μ(1 - μ) times the last's slope in μ."""
+    term, coefficients = Polynomial([0, 1]), []
+    for order in range(2, SERIES_ORDER + 1):
+        term = Polynomial([0, 1, -1]) * term.deriv() / order
+        coefficients.append(term(risks))
+    return coefficients

@@ -32,15 +32,21 @@ ROLE_NAMES = ["tested", "collapsed", "thinned by LD", "collinear", "monomorphic"
 
 def centre(dosages: Floats) -> tuple[Floats, Floats]:
     """Dosages (variants, people) less their means, in float64 and with missing calls at 0; and the means."""
+    centred, totals, called = _centre(dosages)
+    return centred, totals / np.maximum(called, 1)
+
+
+def _centre(dosages: Floats) -> tuple[Floats, Floats, Ints]:
+    """The centred dosages, and each variant's total and number of calls."""
     variants, people = dosages.shape
     missing = np.flatnonzero(np.isnan(dosages))
     centred = dosages.astype(np.float64, order="C")
     centred.ravel()[missing] = 0
     called = people - np.bincount(missing // people, minlength=variants)
-    means = centred.sum(axis=1) / np.maximum(called, 1)
-    centred -= means[:, None]
+    totals = centred @ np.ones(people)  # exact in any order, as dosages are multiples of a power of 2
+    centred -= (totals / np.maximum(called, 1))[:, None]
     centred.ravel()[missing] = 0
-    return centred, means
+    return centred, totals, called
 
 
 class Scorer:
@@ -90,8 +96,9 @@ def score_variants(cohort: Cohort, rows: Ints, scorer: Scorer, *, haploid: bool)
     freq, mac, z = np.empty((3, len(rows)))
     for block in progress(cohort.blocks(len(rows)), "scores", unit="block"):
         dosages = cohort.read(rows[block])
-        z[block] = scorer.z(centre(dosages)[0])
-        count, alleles = _count_alleles(dosages, copies)
+        centred, totals, called = _centre(dosages)
+        z[block] = scorer.z(centred)
+        count, alleles = _count_alleles(dosages, copies) if haploid else (totals, 2.0 * called)
         freq[block] = count / np.where(alleles > 0, alleles, np.nan)
         if not informative.all():
             count, alleles = _count_alleles(dosages[:, informative], copies[informative])
