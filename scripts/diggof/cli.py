@@ -1,6 +1,7 @@
 """The `diggof` command."""
 
 import argparse
+import io
 import sys
 import time
 from collections.abc import Sequence
@@ -18,6 +19,8 @@ _SNAKEMAKE_FLAGS = "Other flags, such as --cores N, --profile slurm or --dry-run
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that the terminal's encoding lacks
     parser = _parser()
     options, flags = parser.parse_known_args(arguments)
     if flags and options.command in ("init", "check"):

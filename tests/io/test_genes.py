@@ -66,6 +66,8 @@ def test_public_gene_tables_are_read_whole(shared):
     [
         "A rs1\nA rs2\nB rs3\n",
         "A\trs1\r\nA\trs2\r\nB\trs3\r\n".encode("utf-16"),
+        "Our sets\n\nA\trs1\nA\trs2\nB\trs3\n",
+        "Locus SNP\nA rs1\nA rs2\nB rs3\n",
         "Set;SNP\nA;rs1\nA;rs2\nB;rs3\n",
         "A 1 100 rs1,rs2\nB 2 300 rs3\n",
         "A var rs1 rs2\nA anno lof missense\nB var rs3\nB anno lof\n",

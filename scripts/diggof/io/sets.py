@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from diggof.errors import InputError
-from diggof.io.cells import MISSING, fold, show, to_position
+from diggof.io.cells import MISSING, show, to_position
 from diggof.io.chromosomes import STANDARD, normalise
 from diggof.io.gene_names import GENE_ID_NAMES, SYMBOL_NAMES
 from diggof.io.rows import SPACES, Row, detect_separator, first_lines, read_rows, without_titles
@@ -58,7 +58,7 @@ def read_sets(path: str | Path) -> Sets:
         raise InputError(f"{path.name} holds only comments. {_FORMS}")
     forms = {_is_saige: _from_saige, _is_regenie: _from_regenie, _is_skat: _from_skat}
     form = max(forms, key=lambda form: sum(form(row.cells) for row in rows[:1000]))
-    rows = without_titles(path, rows, form)
+    rows = without_titles(path, rows, _names_a_variant if form is _is_skat else form)
     for row in rows:
         if not form(row.cells):
             raise InputError(
@@ -124,10 +124,14 @@ def _is_skat(cells: list[str]) -> bool:
     return len(cells) == 2 and all(cells)
 
 
+def _names_a_variant(cells: list[str]) -> bool:
+    """A title of two words has SKAT's form too, but the name of a variant holds a digit."""
+    return _is_skat(cells) and any(map(str.isdigit, cells[1]))
+
+
 def _from_skat(path: Path, rows: list[Row]) -> Sets:
     sets = Sets()
-    titled = fold(rows[0].cells[1]) in map(fold, LOCATING_NAMES) and len(rows) > 1
-    for row in rows[titled:]:
+    for row in rows:
         sets.add(row.cells[0], _split_alts(row.cells[1]))
     return sets
 
