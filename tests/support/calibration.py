@@ -30,15 +30,15 @@ def array_ratios(folder, data, n_traits, levels=(0.05, 0.001)):
     return pd.DataFrame(rows, columns=["level", *TESTS])
 
 
-def sequence_ratios(folder, data, rare, permutations, levels=(0.05, 0.001)):
-    """Permuted traits of 76% cases on ibd_regions. A row for each whole window and level."""
+def sequence_ratios(folder, data, rare, permutations, step=1, levels=(0.05, 0.001)):
+    """Permuted traits of 76% cases on ibd_regions. A row for each level and every `step`-th whole window."""
     rng, rows = np.random.default_rng(0), []
     for region in ("NOD2", "IL23R"):
         genotypes = open_store(folder, data / f"{region}.bed")
         y = (np.arange(genotypes.n_people) < 0.76 * genotypes.n_people).astype(np.float32)
         cohort, traits = fitted_cohort(genotypes, y, "binary"), rng.permuted(np.tile(y, (permutations, 1)), axis=1)
         windows = (genotypes.variants["pos"] - genotypes.variants["pos"].min()) // WINDOW
-        for window in range(windows.max()):
+        for window in range(0, windows.max(), step):
             z, corr = _permuted_scores(cohort, np.flatnonzero(windows == window), traits, rare)
             for level in levels:
                 regions = (rejection_region(corr, test, level, precision=0.05, seed=window) for test in TESTS)

@@ -74,7 +74,9 @@ def plink2_gwas(folder, bed, *options):
     y = np.random.default_rng(0).normal(size=len(people))
     people.assign(y=y).to_csv(samples, sep="\t", index=False)
     inputs = ["--bfile", bed.with_suffix(""), "--pheno", samples, *options]
-    run_tool("plink2", *inputs, "--glm", "allow-no-covars", "cols=+a1freq,+ax", "--out", folder / "gwas")
+    run_tool(
+        "plink2", *inputs, "--no-psam-pheno", "--glm", "allow-no-covars", "cols=+a1freq,+ax", "--out", folder / "gwas"
+    )
     path = folder / "gwas.y.glm.linear"
     names = {"#CHROM": "chrom", "A1": "effect_allele", "AX": "other_allele", "A1_FREQ": "freq", "OBS_CT": "n"}
     study = pd.read_csv(path, sep="\t").rename(columns=lambda name: names.get(name, name.lower()))

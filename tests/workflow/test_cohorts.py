@@ -93,13 +93,13 @@ def test_all_the_exomes_run_with_a_high_impact_mask(tmp_path, shared):
 
 
 @slow
-def test_every_format_gives_the_same_scores_on_x_too(tmp_path):
+def test_formats_give_the_same_scores_on_x_too(tmp_path):
     cohort = simulate_cohort(tmp_path, 301, imputed=False)
     cohort.people.assign(y=np.arange(301) % 2).to_csv(tmp_path / "people.csv", index=False)
     (tmp_path / "genes.bed").write_text("".join(f"{c} {p - 1} {p + 900} {g}\n" for g, (c, p) in GENES.items()))
     settings = {"samples": "people.csv", "traits": ["y"], "genes": "genes.bed", "build": "GRCh38", "pcs": 0}
     found = []
-    for name in ("bed", "pgen", "vcf_bgzip", "bcf", "bgen_1.2"):
+    for name in ("pgen", "vcf_bgzip", "bgen_1.2"):  # tests/io shows that the other exports read as these do
         source = cohort.export(name, *CALL_FORMATS[name])
         scores = table(run(tmp_path, "y/genes.tsv", **settings, genotypes=source, batches=1) / "y/variants.tsv.gz")
         found.append(scores["z"].where(scores["effect_allele"] == "G", -scores["z"]))

@@ -29,16 +29,26 @@ def undisturbed(tmp_path_factory):
     return contents(config.with_name("results"))
 
 
+def folders_in(results):
+    for _, folders, _ in os.walk(results):
+        folders[:] = [name for name in folders if name not in (".snakemake", "logs")]
+        yield from folders
+
+
+def hear_ctrl_c():
+    """A shell starts its background jobs, and so perhaps the tests, with that signal ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def kill_during(stage, config, signal_number):
     """Start a run, and signal all its processes once that stage has begun to write. Returns the screen."""
     results, screen = config.with_name("results"), config.with_name("screen.txt")
     with screen.open("w") as file:
         command = [*DIGGOF, "run", str(config), "--cores", "1"]
-        process = subprocess.Popen(command, stdout=file, stderr=file, start_new_session=True)
-    places = [f"{'*/' * depth}.partial-{stage}-*" for depth in range(5)]
-    while not any(any(results.glob(place)) for place in places):
+        process = subprocess.Popen(command, stdout=file, stderr=file, start_new_session=True, preexec_fn=hear_ctrl_c)
+    while not any(name.startswith(f".partial-{stage}-") for name in folders_in(results)):
         assert process.poll() is None, screen.read_text()
-        time.sleep(0.0005)
+        time.sleep(0.001)
     os.killpg(process.pid, signal_number)
     process.wait(60)
     return screen.read_text()

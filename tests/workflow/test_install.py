@@ -53,8 +53,10 @@ def test_every_step_runs_in_its_own_environment_with_nothing_borrowed(tmp_path):
     env = {"PATH": f"{tools}{os.pathsep}{os.environ['PATH']}", "STAND_IN_CONDA_HOME": str(tools.parent)}
 
     cohort = write_small(tmp_path / "cohort")
-    panel = write_vcf(cohort.with_name("panel.vcf.gz"), random_calls(15, 200))
-    gwas = write_study(cohort.with_name("gwas.tsv"), make_study(scan_variants(panel, CALLS, None)))
+    calls = random_calls(15, 200)
+    panel = write_vcf(cohort.with_name("panel.vcf.gz"), calls)
+    variants = scan_variants(panel, CALLS, None).assign(freq=calls.mean(axis=1) / 2)
+    gwas = write_study(cohort.with_name("gwas.tsv"), make_study(variants))
     study = write_config(tmp_path / "study", sumstats={"y": gwas}, ld_panel=panel, genes=cohort.with_name("genes.bed"))
     paper = [["reproduce", name, tmp_path / name, "--quick"] for name in ("crohn", "figures")]
     for command in (["run", study], *paper):

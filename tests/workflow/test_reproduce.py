@@ -1,6 +1,7 @@
 import sys
 
 import pytest
+from scipy import stats
 
 from diggof.paper.cohorts import PLANTED
 from diggof.paper.plots import FIGURES
@@ -35,8 +36,9 @@ def cohort_calibration(results):
 
 def test_crohns_planted_genes_lead_and_ignoring_ld_inflates_bj(tmp_path):
     folder = tmp_path / "a folder"
-    rejected = cohort_calibration(reproduce("crohn", folder) / "crohn")["share_below_0.01"]["paper settings"]
-    assert rejected["bj", "independent"] > 0.05 > rejected["bj", "auto"]
+    bj = cohort_calibration(reproduce("crohn", folder) / "crohn").loc["paper settings", "bj"]
+    rejected = (bj["share_below_0.01"] * bj["genes"]).round()
+    assert rejected["independent"] > stats.binom.ppf(0.99, bj["genes"]["auto"], 0.01) >= rejected["auto"]
     assert_lints("paper_stand_in.smk", folder / "reproduce_crohn.yaml")
     assert_lints("paper_analysis.smk", folder / "simulated_crohn.yaml")
 
