@@ -6,6 +6,11 @@ include: "../Snakefile"
 
 from diggof.paper.cohorts import SAFEGUARDS
 
+# This run's genes, and those of a run with the default safeguards if its results are inside.
+COMPARED = {"paper": "{trait}/genes.tsv"}
+if all((OUTPUT / SAFEGUARDS / trait / "genes.tsv").exists() for trait in PLAN.traits):
+    COMPARED["default"] = SAFEGUARDS + "/{trait}/genes.tsv"
+
 
 rule paper:
     default_target: True
@@ -15,17 +20,10 @@ rule paper:
         expand("{trait}/null_distributions.png", trait=PLAN.traits),
 
 
-def compared_runs(wildcards):
-    """This run's genes, and those of a run with the default safeguards if its results are inside."""
-    own = f"{wildcards.trait}/genes.tsv"
-    other = f"{SAFEGUARDS}/{own}"
-    return {"paper": own} | ({"default": other} if (OUTPUT / other).exists() else {})
-
-
 rule plot_calibration:
     """The paper's QQ figure, and how many genes each method rejects."""
     input:
-        unpack(compared_runs),
+        **COMPARED,
     output:
         png="{trait}/paper_qq.png",
         pdf="{trait}/paper_qq.pdf",

@@ -31,7 +31,7 @@ def ratios(seed, size, study, panel, options):
     scores = null_scores(study, DRAWS, np.random.default_rng([seed, 1]))
     for level in options.levels:
         for test in TESTS:
-            region = rejection_region(panel, test, level, seed=seed)
+            region = rejection_region(panel, test, level, precision=0.1, seed=seed)
             if level < RARE:
                 chance = crossing_chance(region.boundary, study, [seed, 2])
             else:

@@ -31,7 +31,7 @@ def cohort_calibration(results):
         assert (results / f"{name}.png").read_bytes().startswith(b"\x89PNG")
     genes = table(results / "genes.tsv")
     assert set(genes.nsmallest(len(PLANTED), "p_diggof")["gene"]) == set(PLANTED)
-    return table(results / "calibration.tsv").set_index(["settings", "test", "method"])
+    return table(results / "calibration.tsv").set_index(["settings", "test", "method"]).sort_index()
 
 
 def test_crohns_planted_genes_lead_and_ignoring_ld_inflates_bj(tmp_path):
