@@ -264,7 +264,7 @@ properties:
         description: Drop variants of lower minor allele count in the panel, whose LD it cannot show.
         type: number
         minimum: 0
-        default: 10
+        default: 5
       min_study_mac:
         description: Drop variants of lower minor allele count in the study, where the table gives frequency and sample size.
         type: number

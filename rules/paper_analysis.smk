@@ -9,7 +9,7 @@ from diggof.paper.cohorts import SAFEGUARDS
 # This run's genes, and those of a run with the default safeguards if its results are inside.
 COMPARED = {"paper": "{trait}/genes.tsv"}
 if all((OUTPUT / SAFEGUARDS / trait / "genes.tsv").exists() for trait in PLAN.traits):
-    COMPARED["default"] = SAFEGUARDS + "/{trait}/genes.tsv"
+    COMPARED["default"] = f"{SAFEGUARDS}/{{trait}}/genes.tsv"
 
 
 rule paper:
