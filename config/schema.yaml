@@ -271,9 +271,9 @@ properties:
         minimum: 0
         default: 5
       keep_ambiguous:
-        description: Keep A/T and C/G SNPs whose strand is unknown. Two-sided marginal tests need no sign.
+        description: Keep A/T and C/G SNPs whose strand is unknown. Two-sided marginal tests need no sign; other tests always drop them.
         type: boolean
-        default: false
+        default: true
       max_freq_gap:
         description: Drop variants whose frequency differs more between the study and the panel.
         $ref: "#/$defs/share"

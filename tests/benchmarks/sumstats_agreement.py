@@ -25,16 +25,15 @@ def main(folder, data):
         "strands": write_study(folder / "strands.txt", scramble(study), "SAIGE"),
     }
     shared = {"genes": data / "genes.GRCh37.bed", "batches": 1, "simulated": True}
-    expected = table(run(folder / "genotypes", **from_genotypes, **shared) / "y/genes.tsv")[COLUMNS]
     results = run(folder / "sumstats", sumstats=tables, ld_panel=data / "kg_eur.bed", **shared)
-    genes = {name: table(results / name / "genes.tsv") for name in tables}
+    genes = {name: table(results / name / "genes.tsv")[COLUMNS] for name in tables}
     found = genes.pop("plink2")
-    print(f"{found['p_hc'].count():,} genes. Correlation:\n{found[COLUMNS].corrwith(expected)}")
+    for mac in (0, 10):
+        direct = run(folder / "genotypes", "y/genes.tsv", **from_genotypes, **shared, rare={"collapse_mac": mac})
+        agreement = found.corrwith(table(direct / "y/genes.tsv")[COLUMNS])
+        print(f"Correlation over {found.count().min():,} genes, with collapse_mac {mac}:\n{agreement}")
     for name, other in genes.items():
-        members = table(results / name / "members.tsv.gz")
-        lost = found["gene"].isin(members["gene"][members["status"] == "ambiguous strand"])
-        changed = (other[COLUMNS].fillna(-1) != found[COLUMNS].fillna(-1)).any(axis=1)
-        print(f"{name}: {lost.sum()} genes lost an A/T or C/G SNP; {(changed & ~lost).sum()} others changed")
+        print(f"{name}: {(other.fillna(-1) != found.fillna(-1)).any(axis=1).sum()} genes changed")
 
 
 if __name__ == "__main__":

@@ -57,11 +57,14 @@ def test_ambiguous_snps_follow_a_table_that_is_all_on_one_strand(tmp_path, with_
 
 def test_with_mixed_strands_ambiguous_snps_need_a_telling_frequency(tmp_path, with_ambiguous, caplog):
     study = flip_strands(make_study(with_ambiguous), ALTERNATE)
-    assert dropped(match(tmp_path, study, with_ambiguous)) == {3: status.STRAND_UNKNOWN}
+    strict = {"keep_ambiguous": False}
+    assert dropped(match(tmp_path, study, with_ambiguous, matching=strict)) == {3: status.STRAND_UNKNOWN}
     bare = study.drop(columns="freq")
-    assert dropped(match(tmp_path, bare, with_ambiguous)) == dict.fromkeys(range(4), status.STRAND_UNKNOWN)
+    assert dropped(match(tmp_path, bare, with_ambiguous, matching=strict)) == dict.fromkeys(
+        range(4), status.STRAND_UNKNOWN
+    )
     assert "Dropped 4 A/T and C/G SNPs" in caplog.text
-    kept = match(tmp_path, bare, with_ambiguous, matching={"keep_ambiguous": True})
+    kept = match(tmp_path, bare, with_ambiguous)
     assert not dropped(kept)
     assert list(kept["signed"]) == [False] * 4 + [True] * 36
     assert kept["z"][:4].to_numpy() == pytest.approx(np.abs(z_of(study))[:4])

@@ -55,12 +55,14 @@ def test_plink2_results_agree_with_the_genotypes_on_any_allele_and_strand(tmp_pa
     gwas, study, from_genotypes = plink2_gwas(tmp_path, PANEL, "--chr", "22")
     write_study(tmp_path / "scrambled.txt", scramble(study), "regenie")
     common = {"genes": EXAMPLE / "genes.bed", "chromosomes": ["22"], "batches": 1}
-    expected = genes_of(run(tmp_path / "genotypes", **from_genotypes, **common), "y")
+    uncollapsed = from_genotypes | {"rare": {"collapse_mac": 0}}  # as summary statistics must be
+    expected = genes_of(run(tmp_path / "genotypes", "y/genes.tsv", **uncollapsed, **common), "y")
     results = run(
         tmp_path,
+        "y/genes.tsv",
+        "scrambled/genes.tsv",
         sumstats={"y": gwas, "scrambled": "scrambled.txt"},
         ld_panel=PANEL,
-        matching={"keep_ambiguous": True},
         **common,
     )
     genes = genes_of(results, "y")
