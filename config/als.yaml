@@ -12,7 +12,7 @@ covariates: [gender, country]
 categorical: [gender, country]
 pcs: 0
 fit: marginal
-rare: {collapse_mac: 0, saddlepoint: false} # for a new study, delete this line: see docs/paper.md
+rare: {collapse_mac: 0, saddlepoint: false} # for a new study, delete this line: see docs/methods.md
 
 # The paper has hc and bj by loess and independent. We add diggof and auto.
 tests: [hc, bj, diggof]

@@ -68,7 +68,7 @@ def warn_of_choices(config: Config) -> None:
     if config["traits"] and not config["rare"]["collapse_mac"] and config["qc"]["min_maf"] < 0.01:
         log.warning(
             "Rare variants are not collapsed. Where a gene has them, its p-values can be far too small, "
-            "digGOF's by up to a hundredfold."
+            "digGOF's by a hundredfold or more."
         )
 
 
