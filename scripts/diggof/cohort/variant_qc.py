@@ -18,6 +18,8 @@ RARE = "low frequency"
 HARDY_WEINBERG = "Hardy-Weinberg"
 OTHER_CHROMOSOME = "chromosome not selected"
 
+_ROWS_AT_ONCE = 500_000  # measuring takes about 250 bytes a row
+
 
 def passed_qc(variants: pd.DataFrame) -> Bools:
     """The variants fit for use, whether or not their chromosome is among those to test."""
@@ -32,9 +34,14 @@ def measure_variants(genotypes: Genotypes, rows: Ints, people: Bools, sex: Ints,
     """
     haploid = genotypes.variants["haploid"].to_numpy()[rows]
     males, nobody = people & (sex == MALE), np.zeros_like(people)
+    kinds = [
+        (rows[~haploid], people, nobody, people & controls),
+        (rows[haploid], people & ~males, males, people & controls & (sex == FEMALE)),
+    ]
     parts = [
-        _measure(genotypes, rows[~haploid], people, nobody, people & controls),
-        _measure(genotypes, rows[haploid], people & ~males, males, people & controls & (sex == FEMALE)),
+        _measure(genotypes, some, *groups)
+        for own, *groups in kinds
+        for some in np.array_split(own, len(own) // _ROWS_AT_ONCE + 1)
     ]
     return pd.concat(parts).sort_index()
 

@@ -90,7 +90,7 @@ def _lines(path: Path) -> Iterator[bytes]:
                 yield first
                 yield from file
                 return
-    except (EOFError, igzip.BadGzipFile, isal_zlib.error) as error:
+    except (EOFError, igzip.BadGzipFile, isal_zlib.error) as error:  # type: ignore[misc]  # a fault in its stubs
         raise cut_off(path, str(error).lower()) from None
     with open_text(path) as lines:
         yield from (f"{line}\n".encode() for line in lines)

@@ -49,7 +49,7 @@ class Saddlepoint:
         for _ in range(5):
             t = t - (polyval(t, slope) - scores) / polyval(t, curve)
         tails = map(_tail_formula, np.abs(t), t * scores - polyval(t, series), polyval(t, curve))
-        return float(np.logaddexp(*tails))
+        return float(np.logaddexp.reduce(list(tails)))
 
     def _log_tail(self, g: Floats, score: float) -> float:
         """log P(S >= score), where S has variance 1."""
