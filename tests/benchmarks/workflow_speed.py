@@ -69,6 +69,12 @@ def scaling(folder):
         timed_run(f"{people:,} people, {variants:,} variants", own, **cohorts.SETTINGS, qc={"relatives": "skip"})
 
 
+def kinship(folder):
+    cohorts.write_unlinked(folder, 100_000, 20_000)
+    steps = common.step_usage(run(folder, "qc/samples.tsv", **cohorts.SETTINGS))
+    print(f"\nQC with the search for relatives, 100,000 people and 20,000 variants:\n{steps.loc[['run_qc']]}")
+
+
 def large_gene(folder):
     for effect in (0, 0.2):
         (own := folder / f"effect{effect}").mkdir()
@@ -77,7 +83,7 @@ def large_gene(folder):
         print(table(own / "results/y/genes.tsv")[["n_tested", "p_hc", "p_bj", "p_diggof"]].to_string(index=False))
 
 
-PARTS = {part.__name__: part for part in (scores, crohn, scaling, large_gene)}
+PARTS = {part.__name__: part for part in (scores, crohn, scaling, kinship, large_gene)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
