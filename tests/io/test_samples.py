@@ -40,7 +40,7 @@ RESAVED = {
     "utf-16 without a mark": CLEAN.encode("utf-16-le"),
     "windows": CLEAN.replace("\n", "\r\n").encode("cp1252"),
     "old mac": CLEAN.replace("\n", "\r"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "commas": CLEAN.replace("\t", ","),
     "decimal commas": CLEAN.replace("\t", ";").replace(".", ","),
     "spaces": CLEAN.replace("\t\t", "\tNA\t").replace("\t", "  "),
@@ -129,7 +129,7 @@ def test_numbers_are_categories_only_when_declared_and_a_stray_word_makes_none(t
         ("IID\ty\nA\t1\nB\t0\n", 'share no IDs.*"A".*"007"'),
         ("IID\ty\n7\t1\n100000\t0\n", 'form of a number, such as "7" and "007"'),
         ("", "is empty"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut off"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut off"),
     ],
 )
 def test_a_faulty_table_is_refused_with_its_place(tmp_path, content, message):
