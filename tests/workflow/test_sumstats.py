@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from diggof import set_test
 from diggof.io.genotypes import scan_variants
 from diggof.sumstats.selection import SELECTED_NOTE
 from support.filesets import CALLS, random_calls, write_bed
@@ -40,7 +41,8 @@ def test_a_run_orders_tiny_p_values_and_accounts_for_every_variant(tmp_path):
         assert genes[f"mlog10p_{test}"][:2].tolist() == pytest.approx([399, 449], rel=0.04)
     for test in ("hc", "bj", "diggof"):  # so far out, even the chance LD of this panel lowers BJ's height
         assert 300 < genes[f"mlog10p_{test}"]["STRONG"] < genes[f"mlog10p_{test}"]["STRONGER"]
-        assert genes[f"p_{test}"]["NULL"] > 0.01
+        direct = set_test(z[40:50], np.corrcoef(calls[40:50]), test).pvalue
+        assert 1 / 1.5 < genes[f"p_{test}"]["NULL"] / direct < 1.5  # two simulations, each to 10%
     assert genes["share_matched"].tolist() == [1, 1, 0.5, 1, 1, 0]
     assert genes["n_tested"].tolist() == [10, 10, 5, 10, 10, 0]
     assert "alleles differ" in genes["status"]["ABSENT"]
