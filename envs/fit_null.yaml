@@ -1,11 +1,12 @@
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
-  - numpy=2.4.6
-  - openpyxl=3.1.5
-  - pandas=3.1.2
-  - scipy=1.17.1
-  - statsmodels=0.15.0
-  - zstandard=0.26.0
+  - pip
+  - pip:
+      - numpy==2.4.6
+      - openpyxl==3.1.5
+      - pandas==3.1.2
+      - scipy==1.17.1
+      - statsmodels==0.15.0
+      - zstandard==0.26.0

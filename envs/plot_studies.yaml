@@ -1,8 +1,9 @@
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
-  - matplotlib-base=3.11.2
-  - numpy=2.4.6
-  - pandas=3.1.2
+  - pip
+  - pip:
+      - matplotlib==3.11.2
+      - numpy==2.4.6
+      - pandas==3.1.2

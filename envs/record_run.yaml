@@ -1,6 +1,7 @@
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
-  - pandas=3.1.2
+  - pip
+  - pip:
+      - pandas==3.1.2

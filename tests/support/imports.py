@@ -10,8 +10,6 @@ from diggof.io.filesets import FORMATS
 
 SCRIPTS = Path(__file__).parents[2] / "scripts"
 _DISTRIBUTIONS = {"PIL": "pillow", "yaml": "pyyaml", "mpl_toolkits": "matplotlib", "markupsafe": "jinja2"}
-_CONDA_NAMES = {"matplotlib": "matplotlib-base", "isal": "python-isal"}
-_BIOCONDA = {"cyvcf2", "pgenlib", "pysam"}
 
 
 def source_of(module):
@@ -45,14 +43,11 @@ def packages_needed(script):
 
 
 def environment(script):
-    """The text of the conda environment that a script needs."""
+    """The text of the conda environment that a script needs. Libraries come from PyPI: conda-forge lacks some pins."""
     pins = dict(re.findall(r"^([\w-]+)==(\S+)", (SCRIPTS.parent / "constraints.txt").read_text().lower(), re.M))
-    packages = sorted(packages_needed(script))
-    lines = ["channels:", "  - conda-forge", *["  - bioconda"] * bool(_BIOCONDA.intersection(packages))]
-    lines += ["  - nodefaults", "dependencies:", "  - python=3.11"]
-    lines += [f"  - {_CONDA_NAMES.get(name, name)}={pins[name]}" for name in packages if name != "bgen"]
-    if "bgen" in packages:
-        lines += ["  - pip", "  - pip: # conda-forge's bgen is another project", f"      - bgen=={pins['bgen']}"]
+    # No `nodefaults`: conda 26.7 looks it up as a channel, which fails behind a mirror.
+    lines = ["channels:", "  - conda-forge", "dependencies:", "  - python=3.11", "  - pip", "  - pip:"]
+    lines += [f"      - {name}=={pins[name]}" for name in sorted(packages_needed(script))]
     return "\n".join(lines) + "\n"
 
 

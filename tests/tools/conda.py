@@ -15,14 +15,7 @@ import yaml
 
 
 def requirements(environment):
-    """The pins of an environment file, as pip spells them."""
-    pins = []
-    for item in yaml.safe_load(Path(environment).read_bytes())["dependencies"]:
-        if isinstance(item, dict):
-            pins += item["pip"]
-        elif item.partition("=")[0] not in ("python", "pip"):
-            pins.append(item.removeprefix("python-").replace("-base=", "=").replace("=", "=="))
-    return pins
+    return yaml.safe_load(Path(environment).read_bytes())["dependencies"][-1]["pip"]
 
 
 def create(environment, prefix):

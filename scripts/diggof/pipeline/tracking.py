@@ -20,7 +20,7 @@ _HASHED_BYTES = 1 << 20  # a larger file is known by its size and time
 def pinned_versions() -> dict[str, str]:
     """The version of each package in the steps' conda environments."""
     text = "".join(path.read_text(encoding="utf-8") for path in sorted((ROOT / "envs").glob("*.yaml")))
-    pins = re.findall(r"^\s*- (?:python-)?([\w-]+?)(?:-base)?==?(\S+)$", text, re.MULTILINE)
+    pins = re.findall(r"^\s*- ([\w-]+)==?(\S+)$", text, re.MULTILINE)
     return {"diggof": __version__, **dict(sorted(pins))}
 
 
@@ -28,7 +28,7 @@ def pinned_versions() -> dict[str, str]:
 def installed_versions() -> dict[str, str]:
     """The versions of those packages beside Snakemake, where steps run without conda."""
     versions = {"diggof": __version__, "python": platform.python_version()}
-    for package in sorted({*pinned_versions(), "snakemake"} - {*versions, "pip"}):
+    for package in sorted({*pinned_versions(), "snakemake"} - set(versions)):
         try:
             versions[package] = metadata.version(package)
         except metadata.PackageNotFoundError:
