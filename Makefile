@@ -1,16 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test test-slow lint benchmark
+.PHONY: example test test-slow test-long lint benchmark
 
 example: .venv/installed
 	$(BIN)/diggof run config/example.yaml
 
 test: .venv/installed
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow and not long"
 
 test-slow: .venv/installed
 	$(BIN)/pytest -n 3 --dist loadfile -m slow
+
+test-long: .venv/installed
+	$(BIN)/pytest -n 2 -m long
 
 lint: .venv/installed
 	$(BIN)/ruff check .

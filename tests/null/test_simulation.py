@@ -7,6 +7,7 @@ from support.references import MATRICES, equal, ld, null_scores, reference
 
 slow = pytest.mark.slow
 REAL = [name for name in MATRICES if name.startswith(("array", "sequence"))]
+LEVEL_MARKS = {"array_METTL16": (), "array_NTN1": pytest.mark.long, "sequence_IL23R": pytest.mark.long}
 FAMILY = ["hc", "bj", "rbj", "rhc", 0.5, "ks", "minp", "simes", "bonferroni", "fdr", "mhc", "ihc", "diggof", "skat"]
 FAMILY += [{"name": "small", "test": "bj", "alpha0": 0.01, "alpha1": 0.5}, {"name": "odd", "s": 2, "ranks": [1, 3]}]
 
@@ -43,7 +44,7 @@ def test_a_p_value_near_the_threshold_is_refined():
 
 
 @pytest.mark.parametrize("sided", [1, 2])
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[slow] * (name != "array_METTL16")) for name in REAL])
+@pytest.mark.parametrize("name", [pytest.param(name, marks=LEVEL_MARKS.get(name, slow)) for name in REAL])
 def test_every_statistic_holds_its_level(name, sided):
     corr, draws = ld(name), 1500
     tests = FAMILY + ["ghc", "gbj"] * (sided == 2)
