@@ -1,7 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+.DEFAULT_GOAL := example
 .PHONY: example test test-slow test-long lint benchmark
+
+# The tests already fill every core, and idle BLAS threads spin.
+test test-slow test-long: export OPENBLAS_NUM_THREADS = 1
 
 example: .venv/installed
 	$(BIN)/diggof run config/example.yaml

@@ -7,7 +7,7 @@ from support.references import MATRICES, equal, ld, null_scores, reference
 
 slow = pytest.mark.slow
 REAL = [name for name in MATRICES if name.startswith(("array", "sequence"))]
-LEVEL_MARKS = {"array_METTL16": (), "array_NTN1": pytest.mark.long, "sequence_IL23R": pytest.mark.long}
+LEVEL_MARKS = {"array_METTL16": ()} | dict.fromkeys(["array_NTN1", "sequence_IL23R", "sequence_TYK2"], pytest.mark.long)
 FAMILY = ["hc", "bj", "rbj", "rhc", 0.5, "ks", "minp", "simes", "bonferroni", "fdr", "mhc", "ihc", "diggof", "skat"]
 FAMILY += [{"name": "small", "test": "bj", "alpha0": 0.01, "alpha1": 0.5}, {"name": "odd", "s": 2, "ranks": [1, 3]}]
 
