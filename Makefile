@@ -1,7 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.DEFAULT_GOAL := example
 .PHONY: example test test-slow test-long lint benchmark
 
 # The tests already fill every core, and idle BLAS threads spin.
