@@ -43,7 +43,7 @@ def packages_needed(script):
 
 
 def environment(script):
-    """The text of the conda environment that a script needs. Libraries come from PyPI: conda-forge lacks some pins."""
+    """The text of the conda environment that a script needs. Libraries come from PyPI: conda-forge may lack a pin."""
     pins = dict(re.findall(r"^([\w-]+)==(\S+)", (SCRIPTS.parent / "constraints.txt").read_text().lower(), re.M))
     # No `nodefaults`: conda 26.7 looks it up as a channel, which fails behind a mirror.
     lines = ["channels:", "  - conda-forge", "dependencies:", "  - python=3.11", "  - pip", "  - pip:"]
