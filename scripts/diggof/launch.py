@@ -37,6 +37,11 @@ def run_snakemake(config_path: str | Path, flags: Sequence[str], snakefile: str 
     if not has_flag(flags, *_VERBOSE_FLAGS):
         command += ["--quiet", "rules", "host"]
     command += ["--snakefile", str(ROOT / snakefile), "--configfile", str(Path(config_path).absolute())]
+    return call(command)
+
+
+def call(command: Sequence[str]) -> int:
+    """Run Snakemake's command line to its end, and return the exit code."""
     # Cluster jobs look for `python` on the PATH, which lacks it when the environment is not activated.
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
     with subprocess.Popen(command, env={**os.environ, "PATH": path}) as process:
