@@ -89,7 +89,10 @@ def _call_snakemake(words, *_, **__):
 
 
 def _execute_script(_, fname, edit=False):
+    search_path = list(sys.path)  # which each script's preamble doubles
     try:
         runpy.run_path(fname, run_name="step")
     except SystemExit as stop:
         raise RuntimeError(stop.code) from None
+    finally:
+        sys.path[:] = search_path
