@@ -55,7 +55,7 @@ properties:
     description: Your own components, such as PLINK's .eigenvec file. The first `pcs` of them are used.
     $ref: "#/$defs/path"
   condition_on:
-    description: Variants to adjust for, by ID or as chrom:pos:allele:allele.
+    description: Variants to adjust for, by ID or as chrom:pos:allele:allele, or a file that lists them. People with no call at one of them are left out.
     $ref: "#/$defs/names"
   genes:
     description: Gene positions, as BED, GTF, GFF3, MAGMA gene.loc or PLINK glist.
@@ -229,11 +229,11 @@ properties:
           type: string
           format: path
         columns:
-          description: Your name for any of chrom, pos, id, effect_allele, other_allele, beta, odds_ratio, se, z, p, mlog10p, log10p, freq and n.
+          description: Your name for any of chrom, pos, id, effect_allele, other_allele, beta, odds_ratio, se, z, p, mlog10p, log10p, ln_p, freq, n, n_cases and n_controls. `null` switches a column off. `suffix` chooses among columns such as BETA.Y1 and BETA.Y2 or beta_EUR and beta_AFR, or among the studies of a GWAS-VCF.
           type: object
           propertyNames:
-            enum: [chrom, pos, id, effect_allele, other_allele, beta, odds_ratio, se, z, p, mlog10p, log10p, freq, n]
-          additionalProperties: {type: string}
+            enum: [chrom, pos, id, effect_allele, other_allele, beta, odds_ratio, se, z, p, mlog10p, log10p, ln_p, freq, n, n_cases, n_controls, suffix]
+          additionalProperties: {type: [string, "null", boolean]}
           default: {}
   ld_panel:
     description: Genotypes that supply LD for `sumstats`, in any form that `genotypes` takes.

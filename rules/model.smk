@@ -73,7 +73,7 @@ rule fit_null:
         **PLAN.resources("tables"),
     params:
         **tracked(
-            [CONFIG["samples"]],
+            PLAN.model_files,
             trait=PLAN.trait_name,
             spec=PLAN.trait_settings,
             **PLAN.settings("samples", "id_column", "covariates", "categorical", "condition_on"),

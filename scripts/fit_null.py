@@ -4,11 +4,12 @@ import json
 from typing import TYPE_CHECKING
 
 from diggof.io import frames
+from diggof.io.people import MALE
 from diggof.io.samples import read_samples
 from diggof.io.store import Genotypes
 from diggof.io.tsv import write_table
 from diggof.model.null_model import save_model
-from diggof.model.people import conditioned_dosages, join_covariates
+from diggof.model.people import complete_people, conditioned_dosages, join_covariates
 from diggof.model.trait import fit_trait
 from diggof.step import step
 
@@ -20,14 +21,16 @@ with step(snakemake) as out:
     people = frames.load_frame(files.qc, "people")
     table = read_samples(params.samples, people, id_column=params.id_column, columns=[params.trait, *params.covariates])
     trait = table.trait(params.trait, params.spec)
-    covariates = join_covariates(
-        table.covariates(params.covariates, params.categorical),
-        frames.load_array(files.pcs, "pcs"),
-        conditioned_dosages(params.condition_on, Genotypes(files.indexes), people, trait),
+    given, pcs = table.covariates(params.covariates, params.categorical), frames.load_array(files.pcs, "pcs")
+    eligible = complete_people(params.trait, trait, join_covariates(given, pcs, {}), people["status"]) == "ok"
+    males = people["sex"].to_numpy() == MALE
+    dosages = conditioned_dosages(
+        params.condition_on, Genotypes(files.indexes), males, eligible.to_numpy(), params.trait
     )
+    covariates = join_covariates(given, pcs, dosages)
     x_linked = frames.load_frame(files.qc, "variants", ["haploid"])["haploid"].any()
     fitted = fit_trait(params.trait, trait, params.spec["transform"], covariates, people, x_linked=x_linked)
     save_model(out["model"], fitted.model)
     write_table(fitted.estimates, out["estimates"])
     write_table(fitted.people, out["samples"])
-    out["summary"].write_text(json.dumps(fitted.summary))
+    out["summary"].write_text(json.dumps(fitted.summary | {"conditioned_on": list(dosages)}))

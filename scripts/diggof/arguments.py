@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from diggof.arrays import Floats
+from diggof.errors import NotApplicableError
 from diggof.gof.spec import TestSpec, parse_test
 from diggof.null.correlation import checked_correlation
 from diggof.null.methods import METHODS, supports
@@ -72,9 +73,9 @@ def check_method(method: str, spec: TestSpec, sided: int) -> None:
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
     if not supports(method, spec):
-        raise ValueError(f'The method {method!r} cannot give a p-value for the test {spec.name!r}. Use "auto".')
+        raise NotApplicableError(f'The method {method!r} cannot give a p-value for the test {spec.name!r}. Use "auto".')
     if sided == 1 and spec.kind in ("ghc", "gbj"):
-        raise ValueError(f"sided = 1 does not apply to {spec.kind!r}, which is defined for two-sided inputs.")
+        raise NotApplicableError(f"sided = 1 does not apply to {spec.kind!r}, which is defined for two-sided inputs.")
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:

@@ -6,6 +6,7 @@ from math import inf, log
 import numpy as np
 
 from diggof.arrays import Floats, Ints
+from diggof.errors import NotApplicableError
 from diggof.gof.statistic import Statistic
 
 SMALLEST_LOG_P = log(np.finfo(float).tiny)
@@ -90,7 +91,7 @@ class Custom(Statistic):
                 values = np.vectorize(self.f, otypes=[float])(x, y)
         if np.isnan(values).any():
             at = np.isnan(values).argmax()
-            raise ValueError(f"f({x.flat[at]:g}, {y.flat[at]:g}) is nan. It must be a number for 0 < y < 1.")
+            raise NotApplicableError(f"f({x.flat[at]:g}, {y.flat[at]:g}) is nan. It must be a number for 0 < y < 1.")
         return values
 
     def _check_falling(self, ranks: Ints) -> None:
@@ -100,7 +101,7 @@ class Custom(Statistic):
             rises = np.argwhere(np.diff(values) > 1e-9 * np.abs(values[:, 1:]))
         if len(rises):
             row, at = rises[0]
-            raise ValueError(
+            raise NotApplicableError(
                 f"f must fall as y rises, but at x = {ranks[row] / self.n:g} it goes from {values[row, at]:g} "
                 f"at y = {y[at]:g} to {values[row, at + 1]:g} at y = {y[at + 1]:g}."
             )

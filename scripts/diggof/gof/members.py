@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from diggof.arrays import Floats
+from diggof.errors import NotApplicableError
 from diggof.gof.classical import Custom, Linear, Simes
 from diggof.gof.divergence import BoundedDivergence, UnboundedDivergence
 from diggof.gof.spec import DIVERGENCES, TestSpec, rank_at, size_at
@@ -26,7 +27,7 @@ CORRELATED = {"ghc": ("diggof.gof.ghc", "GHC"), "gbj": ("diggof.gof.gbj", "GBJ")
 DIVERGENCE_NAMES = {s: name for name, s in DIVERGENCES.items()}
 
 
-class NoRanksError(ValueError):
+class NoRanksError(NotApplicableError):
     """A test's truncation leaves nothing of this many inputs."""
 
 

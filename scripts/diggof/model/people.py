@@ -1,15 +1,21 @@
 """Who is analysed for a trait, and with which covariates."""
 
+import logging
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from diggof.arrays import Floats
+from diggof.arrays import Bools, Floats
+from diggof.cohort.findings import a_few
 from diggof.errors import InputError
-from diggof.io.lists import find_variants
+from diggof.io.conditioning import condition_files
+from diggof.io.lists import find_variants, listed_variants
 from diggof.io.store import Genotypes
 from diggof.io.traits import Trait
+from diggof.io.variants import DUPLICATE, variant_keys
+
+log = logging.getLogger(__name__)
 
 
 def complete_people(name: str, trait: Trait, covariates: pd.DataFrame, status: pd.Series) -> pd.Series:
@@ -36,29 +42,48 @@ def join_covariates(table: pd.DataFrame, pcs: Floats, dosages: Mapping[str, Floa
     return pd.DataFrame(columns, index=pd.RangeIndex(len(pcs)))
 
 
-def find_conditioned(names: list[str], variants: pd.DataFrame) -> list[int]:
-    """The row of each variant in `condition_on`."""
-    rows = find_variants(names, variants).tolist()
-    for name, row in zip(names, rows, strict=True):
+def find_conditioned(entries: list[str], variants: pd.DataFrame) -> dict[str, int]:
+    """The name and row of each variant that `condition_on` gives, by itself or in a file."""
+    files = condition_files(entries)
+    names = [entry for entry in entries if entry not in files]
+    found = dict(zip(names, find_variants(names, variants).tolist(), strict=True))
+    for name, row in found.items():
         if row < 0:
             raise InputError(
-                f'`condition_on` lists "{name}", which is not in the genotypes. '
-                "Give its ID, or chrom:pos:allele:allele."
+                f'`condition_on` lists "{name}", which is neither in the genotypes nor a file. '
+                "Give a variant's ID, chrom:pos:allele:allele, or the path of a list of variants."
             )
-    return rows
+    for path in files:
+        rows = np.flatnonzero(listed_variants(path, variants) & (variants["status"] != DUPLICATE).to_numpy())
+        listed = variants.iloc[np.setdiff1d(rows, list(found.values()))]
+        ids = listed["id"].astype("str")
+        unclear = ids.isin([".", *found]) | ids.duplicated(keep=False)
+        found.update(zip(ids.mask(unclear, variant_keys(listed)), listed.index.tolist(), strict=True))
+    return found
 
 
 def conditioned_dosages(
-    names: list[str], genotypes: Genotypes, people: pd.DataFrame, trait: Trait
+    entries: list[str], genotypes: Genotypes, males: Bools, eligible: Bools, trait: str
 ) -> dict[str, Floats]:
-    """Each listed variant's dosages, with missing calls at the mean of the people who have the trait."""
-    if not names:
+    """The dosages of each variant in `condition_on`. The `eligible` people have every other value of the model.
+
+    Missing calls stay missing, so those people leave the model. Were the calls filled in, a variant in LD
+    would keep its signal among them, and pass for an independent one.
+    """
+    if not entries:
         return {}
-    rows = np.array(find_conditioned(names, genotypes.variants))
-    block = genotypes.read(rows, males=people["sex"].to_numpy() == 1).astype(float)
-    analysed = (people["status"] == "ok").to_numpy() & ~np.isnan(trait.values)
-    for name, dosages in zip(names, block, strict=True):
-        if np.isnan(dosages[analysed]).all():
+    found = find_conditioned(entries, genotypes.variants)
+    block = genotypes.read(list(found.values()), males=males).astype(float)
+    uncalled, costs = np.isnan(block[:, eligible]), []
+    for name, lacking in zip(found, uncalled, strict=True):
+        if lacking.size and lacking.all():
             raise InputError(f'`condition_on` lists "{name}", which has no calls to adjust for. Remove it.')
-        dosages[np.isnan(dosages)] = np.nanmean(dosages[analysed])
-    return dict(zip(names, block, strict=True))
+        if lacking.any():
+            costs.append(f"{name} ({lacking.sum():,})")
+    if costs:
+        log.warning(
+            f'Trait "{trait}": {uncalled.any(axis=0).sum():,} of {eligible.sum():,} people were left out, as they '
+            f"have no call at a variant in `condition_on`: {a_few(costs)}. To keep them, condition on imputed "
+            "dosages or on a better called variant in strong LD."
+        )
+    return dict(zip(found, block, strict=True))

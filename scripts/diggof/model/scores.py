@@ -13,6 +13,7 @@ from diggof.model.saddlepoint import CUTOFF, Saddlepoint
 from diggof.progress import progress
 
 _EXPLAINED = 1e-8  # share of a genotype's variance that is left after the covariates
+_ONE_COPY = 0.999  # dosages that add up to 1 may fall just short of it once stored
 _BLOCK_CALLS = 1 << 17  # a block of float64 that stays in the processor's cache
 
 
@@ -25,9 +26,18 @@ class Role(IntEnum):
     COLLINEAR = 3
     MONOMORPHIC = 4
     EXPLAINED = 5
+    UNDER_ONE_COPY = 6
 
 
-ROLE_NAMES = ["tested", "collapsed", "thinned by LD", "collinear", "monomorphic", "explained by covariates"]
+ROLE_NAMES = [
+    "tested",
+    "collapsed",
+    "thinned by LD",
+    "collinear",
+    "monomorphic",
+    "explained by covariates",
+    "less than one allele copy",
+]
 
 
 def centre(dosages: Floats) -> tuple[Floats, Floats]:
@@ -103,8 +113,9 @@ def score_variants(cohort: Cohort, rows: Ints, scorer: Scorer, *, haploid: bool)
         if not informative.all():
             count, alleles = _count_alleles(dosages[:, informative], copies[informative])
         mac[block] = np.minimum(count, alleles - count)
-    z[mac == 0] = np.nan
+    z[mac < _ONE_COPY] = np.nan
     role = np.select([np.isfinite(z), (freq > 0) & (freq < 1)], [Role.TESTED, Role.EXPLAINED], Role.MONOMORPHIC)
+    role[(mac > 0) & (mac < _ONE_COPY)] = Role.UNDER_ONE_COPY
     return pd.DataFrame({"freq": freq, "mac": mac, "z": z, "role": role})
 
 

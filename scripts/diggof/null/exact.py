@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from diggof.arrays import Floats
+from diggof.errors import NotApplicableError
 from diggof.null.boundary import BoundaryMethod
 from diggof.null.crossing import log_crossing
 from diggof.null.problem import Null, Query, Tail
@@ -44,7 +45,7 @@ def method(null: Null) -> BoundaryMethod:
     rho = common_correlation(null.corr, null.sided)
     if rho is None:
         pairs = null.corr[np.triu_indices(len(null.corr), 1)]
-        raise ValueError(
+        raise NotApplicableError(
             f'The method "exact" needs one common correlation of 0 or more, but they run from '
             f'{pairs.min():.7g} to {pairs.max():.7g}. Use "auto".'
         )

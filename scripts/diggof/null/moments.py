@@ -12,6 +12,7 @@ from numba import njit
 from scipy.special import gammaln
 
 from diggof.arrays import Floats, Ints
+from diggof.errors import NotApplicableError
 from diggof.gof.exceedances import FACTORIALS, ORDERS, null_terms, pair_correlations
 from diggof.gof.inverse import INNER
 from diggof.gof.statistic import z_thresholds
@@ -108,7 +109,7 @@ def _thin(log_mass: Floats, log_rate: float, excess: float, log_factorial: Float
 
 def method(null: Null) -> BoundaryMethod:
     if null.sided != 2:
-        raise ValueError(f'sided is {null.sided}, but the method "moments" is two-sided. Use "auto".')
+        raise NotApplicableError(f'sided is {null.sided}, but the method "moments" is two-sided. Use "auto".')
     return Moments(null.corr)
 
 

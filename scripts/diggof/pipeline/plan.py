@@ -12,6 +12,7 @@ from diggof.config import (
     tests_by_method,
     uses_saddlepoint,
 )
+from diggof.io.conditioning import condition_files
 from diggof.io.filesets import companions
 from diggof.io.gwas_metadata import metadata_file
 from diggof.names import trait_folders
@@ -41,6 +42,7 @@ class Plan:
         self.files = list(input_files(config))
         self.group_files = [config[key] for key in GROUP_FILES]
         self.qc_files = [config["samples"], *(config["qc"][key] for key in _QC_LISTS)]
+        self.model_files = [config["samples"], *condition_files(config["condition_on"])]
         self.function_files = function_files(config["tests"])
 
     def settings(self, *keys: str) -> dict[str, Any]:

@@ -13,6 +13,7 @@ import pandas as pd
 from diggof.api import set_tests
 from diggof.arrays import Floats, Ints
 from diggof.cohort.batches import Batch
+from diggof.errors import NotApplicableError
 from diggof.gof.transform import apply_fit
 from diggof.io import frames
 from diggof.io.details import LARGEST_MATRIX, TOP_GENES
@@ -123,7 +124,7 @@ def _results(z: Floats, corr: Floats, tests: Mapping[str, Any], **options: Any) 
     """The results by name, and the reason for each test that cannot be done on this gene."""
     try:
         return set_tests(z, corr, list(tests.values()), **options) if tests else {}, []
-    except ValueError as error:
+    except NotApplicableError as error:
         if len(tests) == 1:
             return {}, [f"no {next(iter(tests))} by {options['method']}: {error}"]
     alone = [_results(z, corr, {name: test}, **options) for name, test in tests.items()]
