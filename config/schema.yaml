@@ -153,8 +153,12 @@ properties:
         minimum: 0
         maximum: 0.5
         default: 0
+      min_info:
+        description: Drop variants of lower imputation quality, which is the file's R2, DR2 or INFO, or else is computed from the dosages.
+        $ref: "#/$defs/share"
+        default: 0.3
       hwe_p:
-        description: Drop variants with a smaller exact Hardy-Weinberg p-value, in controls if the run has one binary trait.
+        description: Drop variants with a smaller exact Hardy-Weinberg p-value, for each trait alone, and in its controls if it is binary. Dosages are not tested.
         $ref: "#/$defs/share"
         default: 1.0e-6
       keep_samples:

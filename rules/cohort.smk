@@ -51,7 +51,6 @@ rule run_qc:
     output:
         qc="work/qc.npz",
         samples="qc/samples.tsv",
-        variants="qc/variants.tsv.gz",
         relatives="qc/relatives.tsv",
         notes="work/notes/qc.json",
     log:
@@ -64,9 +63,28 @@ rule run_qc:
     params:
         **tracked(
             PLAN.qc_files,
-            traits=PLAN.qc_traits,
-            single_trait=len(CONFIG["traits"]) == 1,
+            is_panel=PLAN.from_sumstats,
             **PLAN.settings("samples", "id_column", "qc", "chromosomes"),
         ),
     script:
         "../scripts/run_qc.py"
+
+
+rule tabulate_variants:
+    """List each variant's status, after the shared filters and each trait's own."""
+    input:
+        qc="work/qc.npz",
+        traits=expand("work/traits/{trait}/status.npz", trait=[] if PLAN.from_sumstats else PLAN.traits),
+    output:
+        variants="qc/variants.tsv.gz",
+    log:
+        "logs/tabulate_variants.log",
+    conda:
+        "../envs/tabulate_variants.yaml"
+    threads: 1
+    resources:
+        **PLAN.resources("tables"),
+    params:
+        **tracked(traits=list(PLAN.traits)),
+    script:
+        "../scripts/tabulate_variants.py"

@@ -75,6 +75,7 @@ rule gather_results:
     input:
         variants=VARIANTS,
         groups=f"work/{GROUPING}.npz",
+        status=[] if PLAN.from_sumstats else ["work/traits/{trait}/status.npz"],
         scores=expand("work/traits/{{trait}}/scores/{batch}.npz", batch=BATCHES),
         pvalues=expand("work/traits/{{trait}}/pvalues/{batch}.npz", batch=BATCHES),
     output:

@@ -25,13 +25,14 @@ rule compute_pcs:
 
 
 rule compare_missingness:
-    """Report variants whose missingness differs between cases and controls."""
+    """Apply the trait's own filters: Hardy-Weinberg, and missingness that differs between cases and controls."""
     input:
         indexes=INDEXES,
         calls=CALLS,
         qc="work/qc.npz",
     output:
         table="{trait}/missingness.tsv",
+        status="work/traits/{trait}/status.npz",
         notes="work/traits/{trait}/missingness.json",
     log:
         "logs/compare_missingness/{trait}.log",
@@ -88,6 +89,7 @@ rule compute_scores:
         indexes=INDEXES,
         calls=CALLS,
         groups=f"work/{GROUPING}.npz",
+        status="work/traits/{trait}/status.npz",
         model="work/traits/{trait}/model.npz",
     output:
         scores="work/traits/{trait}/scores/{batch}.npz",

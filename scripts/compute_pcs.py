@@ -17,7 +17,7 @@ with step(snakemake) as out:
     if params.pcs and not params.pcs_file:
         from diggof.cohort.pca import principal_components  # only here, as numba is slow to load
 
-        variants = frames.load_frame(snakemake.input.qc, "variants", ["chrom", "status", "freq"])
+        variants = frames.load_frame(snakemake.input.qc, "variants", ["chrom", "status", "freq", "in_equilibrium"])
         genotypes = Genotypes(snakemake.input.indexes)
         components = principal_components(genotypes, people, variants, params.pcs, params.seed)
     else:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from diggof.cohort.batches import load_batch
+from diggof.io import frames
 from diggof.io.store import Genotypes
 from diggof.model.markers import save_scores, score_batch
 from diggof.model.null_model import load_model
@@ -14,5 +15,8 @@ if TYPE_CHECKING:
 
 with step(snakemake) as out:
     cohort = Cohort(Genotypes(snakemake.input.indexes), load_model(snakemake.input.model))
-    batch, n_genes = load_batch(snakemake.input.groups, int(snakemake.wildcards.batch), snakemake.params.n_batches)
+    passed = (frames.load_frame(snakemake.input.status, "variants", ["status"])["status"] == "ok").to_numpy()
+    batch, n_genes = load_batch(
+        snakemake.input.groups, int(snakemake.wildcards.batch), snakemake.params.n_batches, passed
+    )
     save_scores(out["scores"], score_batch(cohort, batch, snakemake.params.rare), n_genes)

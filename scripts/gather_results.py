@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 with step(snakemake) as out:
     files, params = snakemake.input, snakemake.params
     groups, variants = load_groups(files.groups), gather.load_variants(files.variants)
+    for path in files.status:  # absent for summary statistics, whose variants are the trait's own
+        variants["status"] = frames.load_frame(path, "variants", ["status"])["status"]
     members = gather.member_table(groups, variants, files.pvalues)
     genes = gather.gene_table(groups, files.pvalues, members, variants["id"], params.tests)
     if "in_panel" in variants:

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from diggof.cohort.qc import run_qc
-from diggof.cohort.qc_tables import people_table, relatives_table, variants_table
+from diggof.cohort.qc_tables import people_table, relatives_table
 from diggof.cohort.roster import read_roster
 from diggof.io import frames
 from diggof.io.store import Genotypes
@@ -21,15 +21,12 @@ with step(snakemake) as out:
         genotypes.people,
         id_column=params.id_column,
         sex_column=params.qc["sex_column"],
-        traits=params.traits,
-        single_trait=params.single_trait,
     )
-    outcome = run_qc(genotypes, roster, params.qc, params.chromosomes)
+    outcome = run_qc(genotypes, roster, params.qc, params.chromosomes, hardy_weinberg=params.is_panel)
     frames.save(
         out["qc"],
         people=outcome.people[["FID", "IID", "sex", "status"]],
-        variants=outcome.variants.drop(columns=["missing", "hwe_p"]),
+        variants=outcome.variants,
     )
     write_table(people_table(outcome, roster.without_genotypes), out["samples"])
-    write_table(variants_table(outcome), out["variants"])
     write_table(relatives_table(outcome), out["relatives"])

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from diggof.cohort.missingness import missingness_p, report_missingness
+from diggof.cohort.trait_qc import filter_for_trait
 from support.filesets import random_calls
 from support.qc import DROP_NOTHING, checked, dropped, on_x, settings, store
 
@@ -14,9 +15,10 @@ def test_a_variant_missing_in_cases_is_reported_and_dropped_only_on_request(tmp_
     calls = random_calls(5, 320)
     calls[1, :15] = calls[2, ::10] = calls[3, 300:] = np.nan
     genotypes, options = store(tmp_path, calls), DROP_NOTHING | {"differential_missing": action}
-    outcome = checked(genotypes, roster={"binary_traits": [CASE]}, **options)
-    table = report_missingness(genotypes, outcome.people, outcome.variants["status"], "y", CASE, settings(**options))
-    assert list(dropped(outcome.variants, "id")) == (["rs2"] if action == "remove" else [])
+    outcome = checked(genotypes, **options)
+    own = filter_for_trait(genotypes, outcome.people, outcome.variants, "y", CASE, settings(**options))
+    table = report_missingness(genotypes, outcome.people, own["status"], "y", CASE, settings(**options))
+    assert list(dropped(own.assign(id=outcome.variants["id"]), "id")) == (["rs2"] if action == "remove" else [])
     assert table["id"].tolist() == ([] if action == "skip" else ["rs2"])
     expected = stats.fisher_exact([[15, 85], [0, 200]]).pvalue
     assert table["p"].tolist() == pytest.approx([expected] * len(table), rel=1e-8, abs=0)

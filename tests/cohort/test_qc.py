@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from diggof.cohort.qc import run_qc
 from diggof.cohort.qc_tables import people_table, variants_table
-from diggof.cohort.roster import read_roster
+from diggof.cohort.roster import everyone
+from diggof.cohort.trait_qc import filter_for_trait
 from diggof.errors import InputError
 from support.filesets import open_store, random_calls, write_bed, write_vcf
-from support.qc import DROP_NOTHING, checked, dropped, on_x, store, x_calls
+from support.qc import DROP_NOTHING, checked, dropped, on_x, settings, store, x_calls
 
 
 @pytest.fixture
@@ -108,16 +110,32 @@ def test_unselected_chromosomes_still_inform_the_checks(tmp_path):
     assert len(outcome.pairs) == 1
 
 
-@pytest.mark.parametrize(("traits", "status"), [("y", "ok"), ("q", "Hardy-Weinberg"), ("yq", "Hardy-Weinberg")])
-def test_hardy_weinberg_uses_controls_only_for_a_single_binary_trait(tmp_path, traits, status):
+@pytest.mark.parametrize(
+    ("traits", "status"), [("y", "ok"), ("q", "Hardy-Weinberg"), ("yq", "ok"), ("qy", "ok"), ("qq", "Hardy-Weinberg")]
+)
+def test_hardy_weinberg_uses_each_binary_traits_own_controls(tmp_path, traits, status):
     balanced = np.tile([0.0, 1, 1, 2], 100)
     genotypes = store(tmp_path, np.array([np.where(np.arange(400) < 300, 1, balanced), balanced]))
-    table = pd.DataFrame({"IID": genotypes.people["IID"], "y": 1 * (np.arange(400) < 300), "q": np.arange(400)})
-    table[::-1].to_csv(tmp_path / "samples.tsv", sep="\t", index=False)
-    specs = {name: {"type": "auto", "case": None} for name in traits}
-    options = {"id_column": None, "sex_column": None, "traits": specs, "single_trait": len(traits) == 1}
-    roster = read_roster(tmp_path / "samples.tsv", genotypes.people, **options)
-    assert checked(genotypes, roster=vars(roster)).variants["status"].tolist() == [status, "ok"]
+    shared = run_qc(genotypes, everyone(genotypes.people), settings(), hardy_weinberg=False)
+    cases = {"y": 1.0 * (np.arange(400) < 300), "q": None}
+    own = [
+        filter_for_trait(genotypes, shared.people, shared.variants, name, cases[name], settings()) for name in traits
+    ]
+    assert [table["status"][0] for table in own] == [{"y": "ok", "q": "Hardy-Weinberg"}[name] for name in traits]
+    assert variants_table(shared.variants, own)["status"].tolist() == [status, "ok"]
+
+
+@pytest.mark.parametrize("x_linked", [False, True])
+def test_imputed_variants_pass_by_their_quality_alone(tmp_path, x_linked):
+    """Simulated: a haplotype's probability is a beta draw, whose variance is R2 times p(1 - p)."""
+    rng, sex = np.random.default_rng(1), np.repeat([1, 2], 1000)
+    r2 = np.r_[np.linspace(0.5, 0.8, 20), np.full(5, 0.1), 0.24, 0.36][:, None]
+    freq = rng.uniform(0.1, 0.5, r2.shape)
+    first, second = rng.beta(freq * (1 / r2 - 1), (1 - freq) * (1 / r2 - 1), (2, len(r2), len(sex)))
+    dosages = first + np.where(x_linked & (sex == 1), first, second)
+    genotypes = store(tmp_path, dosages, on_x(len(r2)) if x_linked else None)
+    status = checked(genotypes, roster={"sex": sex}).variants["status"]
+    assert status.tolist() == np.where(r2[:, 0] < 0.3, "low imputation quality", "ok").tolist()
 
 
 def test_on_x_males_have_one_allele_and_only_females_enter_hardy_weinberg(tmp_path):
@@ -131,13 +149,14 @@ def test_on_x_males_have_one_allele_and_only_females_enter_hardy_weinberg(tmp_pa
     assert dropped(variants, "id") == {"rs2": "heterozygous in males"}
 
 
-def test_dosages_give_the_frequency_and_their_rounded_calls_the_hardy_weinberg_test(tmp_path):
+def test_dosages_give_the_frequency_and_get_no_hardy_weinberg_test(tmp_path):
     calls = random_calls(10, 200, missing=0.01)
     dosages = calls + (1 - calls) * 0.25
     options = {"sample_missing": 1}
     hard, soft = (checked(store(tmp_path, values), **options).variants for values in (calls, dosages))
     np.testing.assert_allclose(soft["freq"], np.nanmean(dosages, axis=1) / 2)
-    pd.testing.assert_frame_equal(soft[["missing", "hwe_p"]], hard[["missing", "hwe_p"]])
+    pd.testing.assert_series_equal(soft["missing"], hard["missing"])
+    assert soft["hwe_p"].isna().all()
 
 
 def test_allele_order_format_and_splitting_by_file_change_nothing(tmp_path):
@@ -161,7 +180,7 @@ def test_allele_order_format_and_splitting_by_file_change_nothing(tmp_path):
 def test_the_tables_give_everyone_and_every_variant_a_status(tmp_path):
     genotypes = store(tmp_path, random_calls(2, 3), {"chrom": ["1", "Y"], "id": [".", "rs2"]})
     outcome = checked(genotypes, roster={"in_table": np.array([True, False, True])})
-    people, variants = people_table(outcome, ["Q9"]), variants_table(outcome)
+    people, variants = people_table(outcome, ["Q9"]), variants_table(outcome.variants)
     assert people["IID"].tolist() == ["P1", "P2", "P3", "Q9"]
     assert people["status"].tolist() == ["ok", "not in sample table", "ok", "no genotypes"]
     assert variants["id"].tolist() == ["1:1000:A:G", "rs2"]

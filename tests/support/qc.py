@@ -12,7 +12,7 @@ from diggof.cohort.roster import everyone
 from diggof.config import resolve
 from support.filesets import open_store, write_bed, write_vcf
 
-DROP_NOTHING = {"variant_missing": 1, "sample_missing": 1, "min_maf": 0, "hwe_p": 0}
+DROP_NOTHING = {"variant_missing": 1, "sample_missing": 1, "min_maf": 0, "min_info": 0, "hwe_p": 0}
 
 
 @cache

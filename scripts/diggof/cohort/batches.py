@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from diggof.arrays import Ints
+from diggof.arrays import Bools, Ints
 from diggof.cohort.groups import Groups
 from diggof.io import frames
 
@@ -54,10 +54,13 @@ def member_genes(groups: Groups) -> Ints:
     return np.repeat(np.arange(len(groups.table)), np.diff(groups.offsets))
 
 
-def load_batch(path: str | Path, batch: int, n_batches: int) -> tuple[Batch, int]:
-    """One batch of the saved groups, and the number of genes in all batches."""
+def load_batch(path: str | Path, batch: int, n_batches: int, passed: Bools | None = None) -> tuple[Batch, int]:
+    """One batch of the saved groups, and the number of genes in all batches.
+
+    `passed` marks the variants that the trait's own filters keep.
+    """
     groups, variants = load_groups(path), frames.load_frame(path, "variants")
-    usable = variants.pop("usable").to_numpy()
+    usable = variants.pop("usable").to_numpy() & (True if passed is None else passed)
     variants["variant"] = np.arange(len(variants))
     owners = member_genes(groups)[usable[groups.members]]
     members = groups.members[usable[groups.members]]

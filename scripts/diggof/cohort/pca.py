@@ -51,7 +51,12 @@ def principal_components(
     Each has length 1, and its largest entry is positive.
     """
     kept = (people["status"] == "ok").to_numpy()
-    usable = passed_qc(variants) & is_autosomal(variants) & (minor(variants["freq"].to_numpy()) >= MIN_MAF)
+    usable = (
+        passed_qc(variants)
+        & variants["in_equilibrium"].to_numpy()
+        & is_autosomal(variants)
+        & (minor(variants["freq"].to_numpy()) >= MIN_MAF)
+    )
     rows = choose_markers(genotypes, np.flatnonzero(usable), kept).rows
     if len(rows) < (needed := max(MIN_MARKERS, 2 * k)):
         log.warning(

@@ -15,7 +15,6 @@ from diggof.cohort.counts import count_by_person, minor
 from diggof.cohort.findings import counted, skipped
 from diggof.cohort.heterozygosity import MIN_X_MARKERS, check_heterozygosity, check_sex, infer_sex
 from diggof.cohort.ledger import Ledger
-from diggof.cohort.missingness import DIFFERENTIAL, missingness_p
 from diggof.cohort.pruning import MIN_MAF, choose_markers, in_genome_order, is_autosomal
 from diggof.cohort.roster import Roster
 from diggof.errors import InputError
@@ -36,7 +35,7 @@ class Outcome:
     """What QC found, in the store's order.
 
     people: FID, IID, sex, status, flags, missing, heterozygosity_f, recorded_sex, x_f.
-    variants: the store's columns, freq, mac, missing, hwe_p.
+    variants: the store's columns, freq, mac, missing, hwe_p, in_equilibrium.
     pairs: as `relatives.find_relatives` gives them.
     """
 
@@ -45,9 +44,19 @@ class Outcome:
     pairs: pd.DataFrame
 
 
-def run_qc(genotypes: Genotypes, roster: Roster, settings: dict[str, Any], chromosomes: Sequence[str] = ()) -> Outcome:
-    """Apply the `qc` section of the config. Every chromosome informs the checks, selected or not."""
-    return _Run(genotypes, roster, settings).finish(chromosomes)
+def run_qc(
+    genotypes: Genotypes,
+    roster: Roster,
+    settings: dict[str, Any],
+    chromosomes: Sequence[str] = (),
+    *,
+    hardy_weinberg: bool = True,
+) -> Outcome:
+    """Apply the `qc` section of the config. Every chromosome informs the checks, selected or not.
+
+    No trait plays a part. Unless `hardy_weinberg`, that filter is left to `trait_qc`.
+    """
+    return _Run(genotypes, roster, settings).finish(chromosomes, hardy_weinberg)
 
 
 class _Run:
@@ -60,7 +69,7 @@ class _Run:
         self.flags: dict[str, Bools] = {}
         self.sex = roster.sex
 
-    def finish(self, chromosomes: Sequence[str]) -> Outcome:
+    def finish(self, chromosomes: Sequence[str], hardy_weinberg: bool) -> Outcome:
         table = self.genotypes.variants
         selected = table["chrom"].isin(chromosomes).to_numpy() | (not chromosomes)
         self._apply_lists(selected)
@@ -71,7 +80,7 @@ class _Run:
         f, pairs = self._compare_people(measures, missing)
         if self.people.kept.sum() < n_measured:
             measures = self._measure(rows)
-        self._filter_variants(measures, selected)
+        self._filter_variants(measures if hardy_weinberg else measures.assign(hwe_p=np.nan), selected)
 
         labels = [np.where(flagged, label, "") for label, flagged in self.flags.items()]
         flags = ["; ".join(filter(None, own)) for own in zip(*labels, strict=True)] if labels else ""
@@ -84,8 +93,13 @@ class _Run:
             recorded_sex=self.roster.sex,
             x_f=x_f,
         )
-        variants = table.assign(status=self.variants.status).join(measures.drop(columns="uncalled"))
-        log.info("QC kept %s people and %s variants.", *(f"{x.kept.sum():,}" for x in (self.people, self.variants)))
+        variants = table.drop(columns="info", errors="ignore").assign(status=self.variants.status)
+        variants = variants.join(measures.drop(columns=["uncalled", "info"]))
+        variants["in_equilibrium"] = ~(variants["hwe_p"] < self.settings["hwe_p"])
+        log.info(
+            "The filters that need no trait kept %s people and %s variants.",
+            *(f"{x.kept.sum():,}" for x in (self.people, self.variants)),
+        )
         return Outcome(people, variants, pairs)
 
     def _apply_lists(self, selected: Bools) -> None:
@@ -146,7 +160,7 @@ class _Run:
         return x_f
 
     def _measure(self, rows: Ints) -> pd.DataFrame:
-        return variant_qc.measure_variants(self.genotypes, rows, self.people.kept, self.sex, self.roster.controls)
+        return variant_qc.measure_variants(self.genotypes, rows, self.people.kept, self.sex)
 
     def _compare_people(self, measures: pd.DataFrame, missing: Floats) -> tuple[Floats, pd.DataFrame]:
         """Heterozygosity and kinship, on the autosomal variants that would pass among the people so far."""
@@ -169,7 +183,7 @@ class _Run:
         return f, pairs
 
     def _filter_variants(self, measures: pd.DataFrame, selected: Bools) -> None:
-        most_missing, least_maf, least_p = (self.settings[key] for key in ("variant_missing", "min_maf", "hwe_p"))
+        most_missing, least_maf, least_info = (self.settings[key] for key in ("variant_missing", "min_maf", "min_info"))
         told = {
             variant_qc.MISSING_CALLS: (
                 f"for more than {most_missing:g} of their calls missing",
@@ -181,27 +195,21 @@ class _Run:
                 "Check the recorded sexes, and set `build` so that the pseudo-autosomal regions are known.",
                 _LARGE_SHARE * self.genotypes.variants["haploid"].mean(),
             ),
+            variant_qc.POORLY_IMPUTED: (
+                f"for an imputation quality below {least_info:g}",
+                "Lower qc.min_info to keep them.",
+                _LARGE_SHARE,
+            ),
             variant_qc.RARE: (
                 f"for a minor allele frequency below {least_maf:g}",
                 "Lower qc.min_maf to keep them.",
                 0.5,
             ),
-            variant_qc.HARDY_WEINBERG: (
-                f"for a Hardy-Weinberg p-value below {least_p:g}",
-                "Mixed ancestry does this as well as poor calls. Lower qc.hwe_p to keep them.",
-                0.02,
-            ),
+            variant_qc.HARDY_WEINBERG: variant_qc.hardy_weinberg_words(self.settings),
         }
         for reason, fails in variant_qc.failures(measures, self.settings).items():
             cause, fix, large = told[reason]
             self.variants.drop(measures.index[fails].to_numpy(), reason, cause, fix=fix, warn_above=large)
-        if self.settings["differential_missing"] == "remove":
-            rows, differs = np.flatnonzero(self.variants.kept), np.zeros_like(selected)
-            for case in self.roster.binary_traits:
-                tests = missingness_p(self.genotypes, rows, np.where(self.people.kept, case, np.nan), self.sex)
-                differs[rows] |= tests["p"].to_numpy() < self.settings["differential_missing_p"]
-            cause = "for missingness that differs between cases and controls"
-            self.variants.drop(differs, DIFFERENTIAL, cause, fix="Lower qc.differential_missing_p to keep them.")
         self.variants.drop(
             ~selected,
             variant_qc.OTHER_CHROMOSOME,

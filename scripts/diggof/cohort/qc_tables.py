@@ -1,7 +1,8 @@
 """The tables in qc/."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from diggof.cohort.qc import Outcome
@@ -21,9 +22,18 @@ def people_table(outcome: Outcome, without_genotypes: Sequence[str]) -> pd.DataF
     return table[["IID", "FID", "status", "flags", "missing", "heterozygosity_f", "sex", "recorded_sex", "x_f"]]
 
 
-def variants_table(outcome: Outcome) -> pd.DataFrame:
-    """Every variant. One without an ID shows its position and alleles."""
-    table = outcome.variants.drop(columns="haploid")
+def variants_table(variants: pd.DataFrame, traits: Iterable[pd.DataFrame] = ()) -> pd.DataFrame:
+    """Every variant. One without an ID shows its position and alleles.
+
+    `traits` holds each trait's status and hwe_p. A variant counts as dropped only if every trait drops it.
+    hwe_p is that of the only trait, or else that in everyone.
+    """
+    table = variants.drop(columns=["haploid", "in_equilibrium"])
+    shared = table["status"].to_numpy(object)
+    for number, own in enumerate(traits):
+        status = own["status"].to_numpy(object)
+        table["status"] = np.where(status == shared, shared, table["status"]) if number else status
+        table["hwe_p"] = (variants if number else own)["hwe_p"]
     unnamed = table["id"] == "."
     table.loc[unnamed, "id"] = variant_keys(table[unnamed])
     return table

@@ -68,6 +68,7 @@ def read_variants(path: Path, calls: Mapping[str, Any], writer: CallWriter | Non
     """The variants in file order, which need not be genome order."""
     variants, size, polyploid = VariantList(path), path.stat().st_size, 0
     with _open(path) as reader:
+        layout = reader.header.layout
         for record in progress(reader, path.name, unit="variant", total=reader.header.nvariants):
             name = next((name for name in (record.rsid, record.varid) if name not in ("", ".")), ".")
             if record.next_variant_offset > size:
@@ -80,13 +81,22 @@ def read_variants(path: Path, calls: Mapping[str, Any], writer: CallWriter | Non
                 if normalise(record.chrom) == "X":
                     writer.ploidy = writer.ploidy or PloidyOnX(len(ploidy))
                     writer.ploidy.add(ploidy == 1, ploidy == 2, ploidy > 0)
-                writer.add(_dosages(record, len(others), ploidy))
+                writer.add(_dosages(record, len(others), ploidy) if layout > 1 else _called_dosages(record))
                 polyploid += int(np.count_nonzero(ploidy > 2))
             elif writer:
                 writer.skip()
     if polyploid:
         log.warning(f"{path.name}: {polyploid:,} calls of three or more alleles count as missing.")
     return variants
+
+
+def _called_dosages(record: Any) -> Floats:
+    """BGEN 1.1's dosages given a call. What its probabilities lack of 1 is the chance of no call."""
+    probabilities = record.probabilities
+    total = probabilities.sum(axis=1)
+    return ((2 * probabilities[:, 2] + probabilities[:, 1]) / np.where(total > 0, total, np.nan))[None].astype(
+        np.float32
+    )
 
 
 def _dosages(record: Any, n_alts: int, ploidy: Ints) -> Floats:

@@ -39,7 +39,7 @@ def format_of(path: str | Path) -> Format:
 
 
 def companions(path: str | Path) -> list[Path]:
-    """The other files of the fileset: variants first, then people.
+    """The other files of the fileset: variants first, then people, then any index.
 
     A required file that is absent is listed under its usual name. An optional one is left out.
     """
@@ -50,7 +50,14 @@ def companions(path: str | Path) -> list[Path]:
         present = [name for name in names if name.is_file()]
         if present or not kind.companions_optional:
             found.append((present or names)[0])
+    if path.suffix.lower() == ".pgen" and pgen_index(path).is_file():
+        found.append(pgen_index(path))
     return found
+
+
+def pgen_index(path: Path) -> Path:
+    """Where a .pgen keeps its header, if not in itself."""
+    return path.with_name(f"{path.name}.pgi")
 
 
 def require_fileset(path: Path) -> None:

@@ -14,7 +14,7 @@ import pandas as pd
 from diggof.arrays import Floats, Ints
 from diggof.errors import InputError
 from diggof.io.calls import CACHED_CALLS, CallWriter, Counts
-from diggof.io.filesets import companions, cut_off
+from diggof.io.filesets import companions, cut_off, pgen_index
 from diggof.io.people import check_people_count
 from diggof.io.plink1 import check_bed
 from diggof.io.plink_tables import count_rows, meta_lines, read_person_table, read_variant_table
@@ -25,11 +25,12 @@ from diggof.progress import progress
 _HEADER = struct.Struct("<2sBIIB")
 _MAGIC = b"\x6c\x1b"
 _BED_MODE, _FIXED_WIDTH_CALLS, _VARIABLE_WIDTH = 0x01, 0x02, 0x10
+_EXTERNAL_INDEX = (0x20, 0x21)
 
 
 def read_people(path: Path) -> pd.DataFrame:
     """The people of the .psam, once the .pgen has been found to fit both of its tables."""
-    pvar, psam = companions(path)
+    pvar, psam, *_ = companions(path)
     mode, n_variants, n_people, _ = _header(path)
     if mode == _BED_MODE:
         people = read_person_table(psam)
@@ -57,7 +58,7 @@ def contig_lengths(path: Path) -> dict[str, int]:
 
 def read_variants(path: Path, calls: Mapping[str, Any], writer: CallWriter | None) -> VariantList:
     """One variant for each ALT allele, with its dosages where the file has them."""
-    pvar, psam = companions(path)
+    pvar, psam, *_ = companions(path)
     variants, counts = read_variant_table(pvar, calls["filters"])
     n_alts, n_people = np.asarray(counts), len(read_person_table(psam))
     with _open(path, n_people, n_alts) as reader:
@@ -112,6 +113,12 @@ def _header(path: Path) -> tuple[int, int, int, int]:
     magic, mode, n_variants, n_people, control = _HEADER.unpack(start.ljust(_HEADER.size, b"\0"))
     if magic != _MAGIC:
         raise InputError(f"{path.name} does not start like a .pgen file. Give the file that --make-pgen writes.")
+    if mode in _EXTERNAL_INDEX and path.suffix != ".pgi":
+        if not (index := pgen_index(path)).is_file():
+            raise InputError(
+                f"{path.name} keeps its index in {index.name}, which is absent. Put it in the same folder."
+            )
+        return _header(index)
     if len(start) < _HEADER.size and mode != _BED_MODE:
         raise cut_off(path, "it ends inside its header")
     return mode, n_variants, n_people, control

@@ -53,9 +53,14 @@ class Genotypes:
         return join_variants([frames.load_frame(file.index, "variants") for file in self._files])
 
     @cached_property
+    def fractional(self) -> Bools:
+        """For each row, whether any genotype is not a whole number."""
+        return np.concatenate([file.storage == Storage.DOSAGE for file in self._files])
+
+    @cached_property
     def has_dosages(self) -> bool:
-        """Whether any genotype is not a whole number."""
-        return any((file.storage == Storage.DOSAGE).any() for file in self._files)
+        """Whether any row is fractional."""
+        return bool(self.fractional.any())
 
     def read(self, rows: ArrayLike, people: ArrayLike | None = None, males: Bools | None = None) -> NDArray[np.float32]:
         """Dosages of the effect allele (rows, people) in 0..2, NaN where missing.

@@ -76,11 +76,5 @@ class Plan:
         return self.settings(*_GROUP_SETTINGS)
 
     @property
-    def qc_traits(self) -> dict[str, Any]:
-        """The traits that QC depends on, which is usually none once there are two."""
-        traits = self.config["traits"]
-        return traits if len(traits) == 1 or self.config["qc"]["differential_missing"] == "remove" else {}
-
-    @property
     def rare(self) -> dict[str, Any]:
         return self.config["rare"] | {"saddlepoint": uses_saddlepoint(self.config)}
