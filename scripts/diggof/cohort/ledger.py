@@ -24,8 +24,10 @@ class Ledger:
     def status(self) -> pd.Categorical:
         return pd.Categorical.from_codes(self._codes, self._reasons)
 
-    def drop(self, which: Bools | Ints, reason: str, cause: str, *, fix: str, warn_above: float = 1) -> None:
-        """Drop those of `which` that are still kept. Stops if none is left.
+    def drop(
+        self, which: Bools | Ints, reason: str, cause: str, *, fix: str, warn_above: float = 1, may_empty: bool = False
+    ) -> None:
+        """Drop those of `which` that are still kept. Stops if none is left, unless `may_empty`.
 
         `cause` completes "... were dropped", naming the setting. `fix` is said on stopping, and in the
         warning that is given if the share dropped exceeds `warn_above`.
@@ -36,7 +38,7 @@ class Ledger:
         n_dropped, n_before = int(dropped.sum()), int(self.kept.sum())
         if not n_dropped:
             return
-        if n_dropped == n_before:
+        if n_dropped == n_before and not may_empty:
             earlier = " that were left" if n_before < len(self.kept) else ""
             raise InputError(f"QC dropped all {n_before:,} {self._noun}{earlier} {cause}. {fix}")
         self.kept = self.kept & ~dropped

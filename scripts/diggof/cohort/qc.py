@@ -209,7 +209,10 @@ class _Run:
         }
         for reason, fails in variant_qc.failures(measures, self.settings).items():
             cause, fix, large = told[reason]
-            self.variants.drop(measures.index[fails].to_numpy(), reason, cause, fix=fix, warn_above=large)
+            # A region may well be poorly imputed throughout. Its genes then say so in their status.
+            may_empty = reason == variant_qc.POORLY_IMPUTED
+            rows = measures.index[fails].to_numpy()
+            self.variants.drop(rows, reason, cause, fix=fix, warn_above=large, may_empty=may_empty)
         self.variants.drop(
             ~selected,
             variant_qc.OTHER_CHROMOSOME,
