@@ -16,6 +16,7 @@ _SPELLINGS = {
     "24": "Y",
     "26": "MT",
     "M": "MT",
+    **{"0X": "X", "0Y": "Y", "0M": "MT"},  # as Oxford software and `plink --output-chr 0M` write them
 }
 _REFSEQ = re.compile(r"NC_0000(0[1-9]|1\d|2[0-4])(\.\d+)?")
 _RANKS = {name: rank for rank, name in enumerate(STANDARD)}

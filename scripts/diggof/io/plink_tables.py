@@ -12,6 +12,7 @@ from diggof.errors import InputError
 from diggof.io.decoding import open_text
 from diggof.io.people import people_frame
 from diggof.io.variants import MAX_POSITION, OK, VariantList, filter_status
+from diggof.io.vcf_info import allele_facts, has_facts
 
 NEGATIVE_POSITION = "negative position, PLINK's mark for exclusion"
 
@@ -88,7 +89,7 @@ def read_variant_table(path: Path, filters: Sequence[str]) -> tuple[VariantList,
     if absent := [name for name in _BIM if name != "CM" and name not in names]:
         raise InputError(f"{path.name} has no {absent[0]} column. Use the file that PLINK wrote.")
     variants, n_alts = VariantList(path), array("H")
-    for chunk in table.chunks(names, ("CHROM", "POS", "ID", "ALT", "REF", "FILTER")):
+    for chunk in table.chunks(names, ("CHROM", "POS", "ID", "ALT", "REF", "FILTER", "INFO")):
         pos, status = _positions(path, chunk), [OK] * len(chunk["ID"])
         if "FILTER" in chunk:
             verdicts = {value: filter_status(value, filters) for value in set(chunk["FILTER"])}
@@ -97,11 +98,14 @@ def read_variant_table(path: Path, filters: Sequence[str]) -> tuple[VariantList,
             status = [NEGATIVE_POSITION if at < 0 else why for at, why in zip(pos, status, strict=True)]
             pos = [abs(at) for at in pos]
         columns = (chunk["CHROM"], pos, chunk["ID"], chunk["ALT"], chunk["REF"], status)
-        if ".pvar" in path.name.lower() and "," in "".join(chunk["ALT"]):
-            for chrom, at, name, alts, ref, why in zip(*columns, strict=True):
-                for alt in alts.split(","):
-                    variants.add(chrom, at, name, alt, ref, why)
-                n_alts.append(alts.count(",") + 1)
+        infos = chunk.get("INFO", [""] * len(pos))
+        splits = ".pvar" in path.name.lower() and "," in "".join(chunk["ALT"])
+        if splits or has_facts(";".join(infos)):
+            for chrom, at, name, cell, ref, why, info in zip(*columns, infos, strict=True):
+                alts = cell.split(",") if splits else [cell]
+                for alt, facts in zip(alts, allele_facts(info, at, alts), strict=True):
+                    variants.add(chrom, at, name, alt, ref, why, *facts)
+                n_alts.append(len(alts))
         else:
             variants.extend(*columns)
             n_alts += array("H", [1]) * len(pos)

@@ -2,15 +2,20 @@
 
 import logging
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from math import nan
 from pathlib import Path
 from sys import intern
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from diggof.arrays import Bools, Ints
 from diggof.errors import InputError
+from diggof.genome.alleles import identity, normal_form
+from diggof.genome.places import place_keys
 from diggof.io.builds import BUILDS, in_par
 from diggof.io.chromosomes import UNPLACED, is_par_label, normalise
 
@@ -58,13 +63,29 @@ class VariantList:
         self.effect: list[str] = []
         self.other: list[str] = []
         self.status: list[str] = []
+        self.info = array("f")
+        self.ends: dict[int, int] = {}  # by row, for symbolic alleles
+        self.ref_known = False  # whether the other allele is sure to be the reference genome's
 
     def __len__(self) -> int:
         return len(self.pos)
 
-    def add(self, chrom: str, pos: int, name: str, effect: str, other: str, status: str = OK) -> None:
-        """Add one variant."""
+    def add(
+        self,
+        chrom: str,
+        pos: int,
+        name: str,
+        effect: str,
+        other: str,
+        status: str = OK,
+        info: float = nan,
+        end: int = 0,
+    ) -> None:
+        """Add one variant. `info` is its imputation quality, and `end` the last base of a symbolic allele."""
         self.extend((chrom,), (pos,), (name,), (effect,), (other,), (status,))
+        self.info[-1] = info
+        if end:
+            self.ends[len(self) - 1] = end
 
     def extend(
         self,
@@ -82,14 +103,17 @@ class VariantList:
         self.effect.extend(map(intern, effect))
         self.other.extend(map(intern, other))
         self.status.extend(status)
+        self.info.extend(array("f", [nan]) * (len(self) - len(self.info)))
         check_variant_count(self.path.name, len(self))
 
     def to_frame(self, build: str | None) -> pd.DataFrame:
-        """The frame chrom, pos, id, effect_allele, other_allele, haploid, status, with categories for text."""
+        """The frame chrom, pos, id, effect_allele, other_allele, haploid, status, info, end, ref_known."""
         labels = _categories(self.chrom)
         pos = np.asarray(self.pos, np.int64)
         chrom = _renamed(labels, [normalise(label) for label in labels.categories])
         effect, other = _alleles(self.effect), _alleles(self.other)
+        ends = np.zeros(len(self), np.int32)
+        ends[list(self.ends)] = list(self.ends.values())
         frame = pd.DataFrame(
             {
                 "chrom": chrom,
@@ -99,6 +123,9 @@ class VariantList:
                 "other_allele": other,
                 "haploid": self._haploid(labels, np.asarray(chrom == "X"), pos, build),
                 "status": _categories(self.status),
+                "info": np.asarray(self.info, np.float32),
+                "end": ends,
+                "ref_known": np.full(len(self), self.ref_known),
             },
             copy=False,
         )
@@ -122,35 +149,58 @@ class VariantList:
 
 
 def find_duplicates(variants: pd.DataFrame) -> Bools:
-    """Which usable variants repeat the chromosome, position and alleles of an earlier usable one.
-
-    Alleles of equal length match in either order. Others must match in order, since A>AT and AT>A are
-    an insertion and a deletion. Variants with no position also need the same ID.
-    """
-    chrom = pd.factorize(variants["chrom"])[0].astype(np.int64)
+    """Which usable variants have the `identity` of an earlier usable one. Those with no position also need its ID."""
     usable = np.flatnonzero(variants["status"] == OK)
-    site = ((chrom << 40) + variants["pos"].to_numpy())[usable]
-    order = np.argsort(site, kind="stable")
-    tied = np.flatnonzero(np.diff(site[order]) == 0)
+    sites = place_keys(pd.factorize(variants["chrom"])[0], variants["pos"].to_numpy())[usable]
+    sites += _changed_from(variants)[usable]
+    order = np.argsort(sites, kind="stable")
+    tied = np.flatnonzero(np.diff(sites[order]) == 0)
     rows = np.sort(usable[order[np.union1d(tied, tied + 1)]])
     duplicate = np.zeros(len(variants), bool)
-    columns = ("chrom", "pos", "id", "effect_allele", "other_allele")
-    shared = zip(*(variants[column].iloc[rows].tolist() for column in columns), strict=True)
+    columns = [variants[name].iloc[rows].tolist() for name in ("chrom", "pos", "id", "effect_allele", "other_allele")]
+    shared = zip(rows.tolist(), *columns, symbolic_ends(variants)[rows].tolist(), strict=True)
     seen = set()
-    for row, (contig, pos, name, effect, other) in zip(rows.tolist(), shared, strict=True):
+    for row, contig, pos, name, effect, other, end in shared:
         placed = pos > 0 and contig != UNPLACED
-        alleles = sorted((effect, other)) if len(effect) == len(other) else (effect, other)
-        key = (contig, pos, *alleles, None if placed else row if name == "." else name)
+        key = (contig, identity(pos, other, effect, end), None if placed else row if name == "." else name)
         duplicate[row] = key in seen
         seen.add(key)
     return duplicate
 
 
+def symbolic_ends(variants: pd.DataFrame) -> Ints:
+    """The last base of each symbolic allele, and 0 for other variants."""
+    return variants["end"].to_numpy() if "end" in variants else np.zeros(len(variants), np.int32)
+
+
+def allele_pairs(refs: Any, alts: Any) -> tuple[Ints, list[tuple[str, str]]]:
+    """Two columns of alleles as their distinct pairs, and the number of each row's pair."""
+    (ref_codes, ref_names), (alt_codes, alt_names) = pd.factorize(refs), pd.factorize(alts)
+    codes, pairs = pd.factorize(ref_codes.astype(np.int64) * len(alt_names) + alt_codes)
+    first, second = np.divmod(pairs, max(len(alt_names), 1))
+    return codes, list(zip(ref_names[first].tolist(), alt_names[second].tolist(), strict=True))
+
+
 def variant_keys(variants: pd.DataFrame) -> "pd.Series[str]":
-    """The text chrom:pos:other_allele:effect_allele, which for a VCF is chrom:pos:REF:ALT."""
+    """The text chrom:pos:other_allele:effect_allele, which for a VCF is chrom:pos:REF:ALT.
+
+    Symbolic alleles that this would not tell apart also get their end.
+    """
     columns = (variants[name].tolist() for name in ("chrom", "pos", "other_allele", "effect_allele"))
     keys = [f"{chrom}:{pos}:{other}:{effect}" for chrom, pos, other, effect in zip(*columns, strict=True)]
+    ends = symbolic_ends(variants)
+    rows = np.flatnonzero(ends).tolist()
+    counts = Counter(keys[row] for row in rows)
+    for row in rows:
+        if counts[keys[row]] > 1:
+            keys[row] += f":{ends[row]}"
     return pd.Series(keys, index=variants.index, dtype="str")
+
+
+def _changed_from(variants: pd.DataFrame) -> Ints:
+    """How many bases past its position each variant's change begins."""
+    codes, pairs = allele_pairs(variants["other_allele"], variants["effect_allele"])
+    return np.array([normal_form(0, *pair).pos for pair in pairs], np.int32)[codes]
 
 
 def _categories(cells: list[str]) -> pd.Categorical:

@@ -12,6 +12,7 @@ from diggof.io.calls import CallWriter
 from diggof.io.people import people_frame
 from diggof.io.variants import NO_ALT, NO_GENOTYPES, NOT_SPLIT, OK, VariantList, filter_status
 from diggof.io.vcf_header import Header, read_header
+from diggof.io.vcf_info import allele_facts, is_provisional
 from diggof.io.vcf_records import Site, binary_records, text_records
 from diggof.progress import progress
 
@@ -67,13 +68,15 @@ def _import(
 def _read(path: Path, header: Header, calls: Mapping[str, Any], settle: Callable[[Site, str, Any], str]) -> VariantList:
     """`settle` gets each record with the status that its site earns, and returns the final status."""
     variants, fields = VariantList(path), _fields(calls)
+    variants.ref_known = True
     records = binary_records(path) if header.is_bcf else text_records(path, header)
     for site, data in progress(records, path.name, unit="record"):
+        variants.ref_known &= not is_provisional(site.info)
         has_genotypes = any(field in site.keys for field in fields)
         status = filter_status(site.filters, calls["filters"]) if has_genotypes else NO_GENOTYPES
         status = settle(site, NO_ALT if status == OK and site.alts == ["."] else status, data)
-        for alt in site.alts:
-            variants.add(site.chrom, site.pos, site.name, alt, site.ref, status)
+        for alt, facts in zip(site.alts, allele_facts(site.info, site.pos, site.alts), strict=True):
+            variants.add(site.chrom, site.pos, site.name, alt, site.ref, status, *facts)
     if set(variants.status) == {NO_GENOTYPES}:
         fix = "Give a file that has them." if calls["field"] == "auto" else "Set calls.field to auto."
         raise InputError(f"{path.name} has no genotypes in the field {' or '.join(fields)}. {fix}")

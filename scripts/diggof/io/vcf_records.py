@@ -14,6 +14,7 @@ from diggof.io.decoding import open_text
 from diggof.io.filesets import cut_off
 from diggof.io.variants import MAX_POSITION
 from diggof.io.vcf_header import SITE_COLUMNS, Header, is_gzip
+from diggof.io.vcf_info import INFO_KEYS
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +32,7 @@ class Site(NamedTuple):
     alts: list[str]
     filters: str
     keys: Sequence[str]
+    info: str
 
 
 def text_records(path: Path, header: Header) -> Iterator[tuple[Site, bytes]]:
@@ -75,8 +77,13 @@ def binary_records(path: Path) -> Iterator[tuple[Site, Any]]:
                 record.ALT or ["."],
                 ";".join(record.FILTERS),
                 record.FORMAT,
+                ";".join(f"{key}={_text(value)}" for key in INFO_KEYS if (value := record.INFO.get(key)) is not None),
             )
             yield site, record
+
+
+def _text(value: object) -> str:
+    return ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
 def _lines(path: Path) -> Iterator[bytes]:
@@ -105,11 +112,11 @@ def _split(path: Path, place: str, line: bytes, n_people: int) -> tuple[Site, by
             "Copy the file again if it is cut off, or mend the line."
         )
     *columns, cells = line.split(b"\t", SITE_COLUMNS)
-    chrom, pos, name, ref, alt, _, filters, _, keys = (cell.decode(errors="replace").strip() for cell in columns)
+    chrom, pos, name, ref, alt, _, filters, info, keys = (cell.decode(errors="replace").strip() for cell in columns)
     if not pos.removeprefix("+").isdecimal() or int(pos) > MAX_POSITION:
         raise InputError(f'{path.name} {place}: POS holds "{pos}". Use a base number, or 0 if it is unknown.')
     alts = (alt or ".").split(",")
-    return Site(place, chrom, int(pos), name or ".", ref, alts, filters, keys.split(":")), cells
+    return Site(place, chrom, int(pos), name or ".", ref, alts, filters, keys.split(":"), info), cells
 
 
 def _check_last_line(path: Path, site: Site, cells: bytes) -> None:

@@ -1,0 +1,1 @@
+"""Variant identity: the one place that decides whether two spellings are the same variant."""

@@ -1,0 +1,37 @@
+"""Variant IDs: several in one field, and those that spell out a position and alleles."""
+
+import re
+from typing import NamedTuple
+
+_ALLELE = r"(?:[A-Za-z]+|\*|-|<[^>]+>|\d)"
+_SPELT = re.compile(
+    r"([^:\s]+?)[:_-](\d{1,10})"
+    rf"(?:(?:[:_-]|\[\w+\])({_ALLELE})[:_/>,-]({_ALLELE}(?:[,/]{_ALLELE})*)(?:(?<=>):(\d{{1,10}}))?)?"
+    r"(?:_b3[678])?"
+)
+_NO_ID = frozenset({"", ".", "-"})
+
+
+class Spelt(NamedTuple):
+    """What an ID says. `chrom` is as written; `ref` and `alts` are empty if it gives only a position."""
+
+    chrom: str
+    pos: int
+    ref: str
+    alts: tuple[str, ...]
+    end: int
+
+
+def parse_id(name: str) -> Spelt | None:
+    """Read 1:500, 1:500:A:C, 1-500-A-C, 1:500_A/C, chr1_500_A_C_b38, 1_501_T/-, 1_500_A/C/G or 1:500:A:<DEL>:900."""
+    if not (match := _SPELT.fullmatch(name)):
+        return None
+    chrom, pos, ref, alts, end = match.groups("")
+    return Spelt(chrom, int(pos), ref, tuple(alts.replace("/", ",").split(",")) if alts else (), int(end or 0))
+
+
+def split_ids(field: str) -> list[str]:
+    """The IDs in a field: VCF joins them with semicolons, and VEP with commas or ampersands."""
+    parts = [part.strip() for part in field.split(";")]
+    names = [name for part in parts for name in ([part] if _SPELT.fullmatch(part) else re.split("[,&]", part))]
+    return [name for name in names if name not in _NO_ID]
