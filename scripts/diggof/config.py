@@ -1,35 +1,26 @@
 """From a config file to the settings of a run."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from diggof.errors import InputError
 from diggof.gof.spec import parse_test
 from diggof.io.chromosomes import AUTOSOMES, normalise
+from diggof.io.conditioning import condition_files, locate_conditions
 from diggof.io.filesets import companions
 from diggof.io.gwas_metadata import metadata_file
 from diggof.names import trait_folders
 from diggof.null.methods import METHOD_NAMES, supports
 from diggof.schema import absolute, as_number, conform, paths_in, schema
+from diggof.yaml_file import read_yaml
 
 Config = dict[str, Any]
 
 _GENOTYPE_ROUTE_ONLY = ("genotypes", "samples", "traits", "covariates", "condition_on", "pcs_file")
-
-
-class _TextLoader(yaml.BaseLoader):
-    """Leaves every value as text, so that a column named 007 or no survives, and refuses a repeated key."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        names = [key.value for key, _ in node.value]
-        for position, (key, _) in enumerate(node.value):
-            if key.value in names[:position]:
-                raise yaml.MarkedYAMLError(problem=f"`{key.value}` is set twice", problem_mark=key.start_mark)
-        return super().construct_mapping(node, deep)
+_CHROMOSOME_RANGE = re.compile(r"(?:chr)?(\d\d?)(?:-|–|:|\.\.)(?:chr)?(\d\d?)", re.IGNORECASE)
 
 
 def load(path: str | Path) -> Config:
@@ -54,8 +45,8 @@ def resolve(raw: Mapping[str, Any], folder: Path) -> Config:
     """Check `raw`, expand its short forms, fill in defaults and start its relative paths at `folder`."""
     config = conform(_long_forms(raw), folder)
     config["tests"] = [_read_test(test, folder) for test in config["tests"]]
-    groups = [AUTOSOMES if name.lower() == "autosomes" else [normalise(name)] for name in config["chromosomes"]]
-    config["chromosomes"] = sorted({name for group in groups for name in group}, key=lambda c: (len(c), c))
+    config["chromosomes"] = _read_chromosomes(config["chromosomes"])
+    config["condition_on"] = locate_conditions(config["condition_on"], folder)
     _check_route(config)
     _check_names(config)
     _check_tests(config)
@@ -72,6 +63,7 @@ def input_files(config: Config) -> dict[str, str]:
             files.update(dict.fromkeys(map(str, companions(path)), setting))
         elif setting.startswith("sumstats.") and (metadata := metadata_file(path)):
             files[str(metadata)] = setting
+    files |= dict.fromkeys(condition_files(config["condition_on"]), "condition_on")
     return files | dict.fromkeys(function_files(config["tests"]), "tests")
 
 
@@ -129,14 +121,9 @@ def require_files(config: Config) -> None:
 
 def _read_yaml(path: str | Path) -> Config:
     try:
-        document = yaml.load(Path(path).read_bytes(), _TextLoader)
+        document = read_yaml(path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Name a config; `diggof init DIR` writes one.") from None
-    except yaml.MarkedYAMLError as error:
-        line = f" line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: {error.problem}. Correct the YAML; indent it with spaces.") from None
-    except yaml.YAMLError:
-        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
     if not isinstance(document, dict):
         raise InputError(f"{path} holds no `name: value` settings. `diggof init DIR` writes a config.")
     return document
@@ -164,6 +151,18 @@ def _long_forms(raw: Mapping[str, Any]) -> Config:
     elif window == 0:
         config["window_kb"] = None
     return config
+
+
+def _read_chromosomes(entries: Sequence[str]) -> list[str]:
+    """Each entry is a name, a range such as 1-22, `autosomes`, or several of these."""
+    names: set[str] = set()
+    for word in re.findall(r"[^,;\s]+", re.sub(r" ?([-–]) ?", r"\1", ",".join(entries))):
+        if span := _CHROMOSOME_RANGE.fullmatch(word):
+            first, last = sorted(map(int, span.groups()))
+            names.update(normalise(str(number)) for number in range(first, last + 1))
+        else:
+            names.update(AUTOSOMES if word.lower() == "autosomes" else [normalise(word)])
+    return sorted(names, key=lambda name: (len(name), name))
 
 
 def _read_test(test: Any, folder: Path) -> Any:
@@ -235,4 +234,4 @@ def _check_panel(config: Config) -> None:
 
 
 def _repeated(names: list[str]) -> str | None:
-    return next((name for position, name in enumerate(names) if name in names[:position]), None)
+    return next((name for name, count in Counter(names).items() if count > 1), None)

@@ -86,7 +86,7 @@ def as_number(value: Any) -> Any:
         for kind in (int, float):
             try:
                 return kind(value) if math.isfinite(kind(value)) else value
-            except ValueError:
+            except (ValueError, OverflowError):
                 continue
     return value
 

@@ -1,8 +1,9 @@
 import pytest
 
 from diggof.errors import InputError
+from diggof.io.gene_sets import read_gene_sets
 from diggof.io.genes import read_genes
-from diggof.io.sets import read_gene_sets, read_sets
+from diggof.io.sets import read_sets
 
 BED = "chr1\t69090\t70008\tOR4F5\t0\t+\nchrX\t99\t200\tA;B\t0\t-\n"
 SAME_GENES = {

@@ -14,6 +14,7 @@ import pandas as pd
 from diggof.errors import InputError
 from diggof.io.builds import BUILDS, LENGTHS, build_of_contigs
 from diggof.io.landmarks import GENES, LANDMARK_BUILDS, SNPS
+from diggof.io.sets import Sets
 
 log = logging.getLogger(__name__)
 
@@ -56,6 +57,12 @@ def gene_clues(path: Path, genes: pd.DataFrame) -> list[Clue]:
         places = [f"{votes[build][0]}, as in {build}" for build in LANDMARK_BUILDS]
         log.warning(f"{path.name} seems to mix genome builds: {', but '.join(places)}.")
     return list(_past_the_end(f"genes of {path.name}", genes["chrom"], genes["start"]))
+
+
+def range_clues(path: Path, sets: Sets) -> list[Clue]:
+    """From ranges past a chromosome's end. Landmarks tell nothing, as a gene's set may lie beside the gene."""
+    ranges = pd.DataFrame(list(sets.ranges().values()), columns=["chrom", "start", "end"])
+    return list(_past_the_end(f"ranges of {path.name}", ranges["chrom"], ranges["start"])) if len(ranges) else []
 
 
 def variant_clues(variants: pd.DataFrame, contigs: Mapping[str, int]) -> list[Clue]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from diggof.arrays import Ints
-from diggof.cohort.build_check import declared_clues, gene_clues, require_one_build, variant_clues
+from diggof.cohort.build_check import declared_clues, gene_clues, range_clues, require_one_build, variant_clues
 from diggof.cohort.masks import Masks, stack_masks
 from diggof.cohort.membership import (
     Membership,
@@ -18,13 +18,17 @@ from diggof.cohort.membership import (
     in_gene_sets,
     in_genes,
     in_sets,
+    match_members,
     on_chromosomes,
+    rows_by_name,
     windows,
 )
 from diggof.errors import InputError
 from diggof.io.cells import show
+from diggof.io.chromosomes import AUTOSOMES, sort_key
+from diggof.io.gene_sets import read_gene_sets
 from diggof.io.genes import read_genes
-from diggof.io.sets import Sets, read_gene_sets, read_sets
+from diggof.io.sets import Sets, read_sets
 from diggof.io.variant_index import VariantIndex
 
 log = logging.getLogger(__name__)
@@ -51,13 +55,17 @@ class _Files:
         if self.genes is None:
             self.sets = read_sets(self.sets_path)
             if any(settings["window_kb"]):
-                log.warning("`window_kb` is not used, as `sets` lists the variants themselves.")
+                log.warning("`window_kb` is not used, as `sets` lists the variants or their ranges.")
+            if self.sets.weights:
+                log.warning(f"{self.sets_path.name} has weights, which are not used: the tests take no weights.")
+            self.clues += range_clues(self.sets_path, self.sets)
+            require_one_build(self.clues)
         else:
             self.clues += gene_clues(self.genes_path, self.genes)
             require_one_build(self.clues)
             self.windows = windows(self.genes_path, self.genes, settings["window_kb"])
             if settings["sets"]:
-                self.sets = read_gene_sets(self.sets_path)
+                self.sets = read_gene_sets(self.sets_path, rows_by_name(self.genes))
                 self.set_genes = find_genes(self.sets_path, self.sets, self.genes)
         self.masks = Masks(settings, self.sets)
 
@@ -74,8 +82,9 @@ def group_variants(variants: pd.DataFrame, settings: Mapping[str, Any], contigs:
     """
     files, index = _Files(settings), VariantIndex(variants)
     _check_builds(files, variants, contigs)
+    _check_chromosomes(settings["chromosomes"], index.chromosomes)
     if files.genes is None:
-        matches = index.by_name(files.sets.members)
+        matches = match_members(files.sets, index)
         listed, found = matches.asked, in_sets(files.sets_path, files.sets, matches, index)
     else:
         listed, found = None, in_genes(files.genes, files.windows, index)
@@ -100,13 +109,24 @@ def group_variants(variants: pd.DataFrame, settings: Mapping[str, Any], contigs:
 def _check_builds(files: _Files, variants: pd.DataFrame, contigs: Mapping[str, int]) -> None:
     own = variant_clues(variants, contigs)
     require_one_build([*files.clues, *own])
-    if files.genes is None or files.build:
+    if files.build or (files.genes is None and not files.sets.ranges()):
         return
+    placed = files.sets_path if files.genes is None else files.genes_path
     if len(require_one_build(own)) != 1 or len(require_one_build(files.clues)) != 1:
         known = next((f" Only this is plain: {c.text}." for c in files.clues + own if len(c.builds) == 1), "")
         log.warning(
-            f"The files do not show that {files.genes_path.name} and the genotypes share a genome build, and "
+            f"The files do not show that {placed.name} and the genotypes share a genome build, and "
             f"with another build most variants fall in the wrong gene.{known} Set `build` to that of the genotypes."
+        )
+
+
+def _check_chromosomes(chosen: Sequence[str], present: Sequence[str]) -> None:
+    """`autosomes` asks for whichever there are, so it is no slip that a cohort lacks some."""
+    absent = set(chosen).difference(present, AUTOSOMES if set(AUTOSOMES) <= set(chosen) else ())
+    if absent:
+        log.warning(
+            f"`chromosomes` lists {show(sorted(absent, key=sort_key))}, where no variant lies. "
+            f"The genotypes have {show(present, 26)}."
         )
 
 

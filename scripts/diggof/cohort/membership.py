@@ -55,13 +55,34 @@ def windows(path: Path, genes: pd.DataFrame, window_kb: Sequence[float]) -> tupl
 def in_genes(genes: pd.DataFrame, ends: tuple[Ints, Ints], index: VariantIndex) -> Membership:
     """The variants from each gene's first base to its last, as `windows` gives them."""
     first, last = ends
-    chroms = genes["chrom"].tolist()
+    owners, rows = _between(genes["chrom"].tolist(), first, last, index)
+    placed = (genes["chrom"] != UNPLACED).to_numpy()
+    table = genes.assign(status=np.where(placed, "no variant in the gene", "the gene has no position"))
+    return Membership(table, owners, rows)
+
+
+def match_members(sets: Sets, index: VariantIndex) -> Matches:
+    """The variants of each of `sets.members`. A range holds all within it, unless it is a variant's own ID."""
+    named, ranges = index.by_name(sets.members), sets.ranges()
+    if not ranges:
+        return named
+    members = np.array(list(ranges))
+    chroms, first, last = zip(*ranges.values(), strict=True)
+    asked, rows = _between(chroms, np.array(first), np.array(last), index)
+    spanning = np.delete(members, index.by_id([sets.members[member] for member in members]).asked)
+    by_name, by_range = ~np.isin(named.asked, spanning), np.isin(members[asked], spanning)
+    return Matches(
+        np.concatenate([named.asked[by_name], members[asked][by_range]]),
+        np.concatenate([named.rows[by_name], rows[by_range]]),
+    )
+
+
+def _between(chroms: Sequence[str], first: Ints, last: Ints, index: VariantIndex) -> Matches:
     low = np.searchsorted(index.sorted_places, index.place(chroms, first), "left")
     high = np.searchsorted(index.sorted_places, index.place(chroms, last), "right")
-    placed = (genes["chrom"] != UNPLACED).to_numpy()
-    owners, ranks = expand_ranges(low, np.where(placed, high, low))
-    table = genes.assign(status=np.where(placed, "no variant in the gene", "the gene has no position"))
-    return Membership(table, owners, index.order[ranks])
+    placed = np.array([chrom != UNPLACED for chrom in chroms], dtype=bool)
+    asked, ranks = expand_ranges(low, np.where(placed, np.maximum(high, low), low))
+    return Matches(asked, index.order[ranks])
 
 
 def in_sets(path: Path, sets: Sets, matches: Matches, index: VariantIndex) -> Membership:
@@ -70,14 +91,19 @@ def in_sets(path: Path, sets: Sets, matches: Matches, index: VariantIndex) -> Me
     if not len(matches.rows):
         raise InputError(
             f"No variant of {path.name} is in the genotypes. It has {show(sets.members[:3])}; the genotypes "
-            f"have {show(index.examples())}. Name variants by ID or as chrom:pos:ref:alt, in the genotypes' build."
+            f"have {show(index.examples())}. Name variants by ID or as chrom:pos:ref:alt, and ranges as "
+            "chrom:start-end, in the genotypes' build. Sets of genes need `genes` too."
         )
     absent = np.ones(len(owners), dtype=bool)
+    ranges = sets.ranges()
     absent[matches.asked] = False
+    absent[list(ranges)] = False  # a range with no variant is as ordinary as such a gene
     table = _spans(list(sets.numbers), owners[matches.asked], index.places[matches.rows], index)
     empty = np.bincount(owners[matches.asked], minlength=len(table)) == 0
     stated = {number: place for number, place in sets.places.items() if empty[number]}
     for member in np.flatnonzero(empty[owners]).tolist():
+        if member in ranges:
+            stated.setdefault(sets.owners[member], ranges[member][:2])
         if sets.owners[member] not in stated and (chrom := key_chromosome(sets.members[member])):
             stated[sets.owners[member]] = chrom, 0
     for column, side in (("chrom", 0), ("start", 1), ("end", 1)) if stated else ():

@@ -7,16 +7,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from diggof.arrays import Bools, Floats
+from diggof.arrays import Floats
 
 MISSING = frozenset({"", ".", "NA", "N/A", "NAN", "#N/A", "#NA", "<NA>", "NULL"})
 
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+([eE][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
-
-
-def is_missing(cells: Sequence[str]) -> Bools:
-    return np.array([cell.upper() in MISSING for cell in cells], dtype=bool)
 
 
 def has_decimal_comma(cell: str) -> bool:

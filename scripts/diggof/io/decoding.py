@@ -18,6 +18,9 @@ from diggof.errors import InputError
 
 log = logging.getLogger(__name__)
 
+LONGEST_LINE = 32_000_000  # characters: a set of a million variants, or a table of a million columns
+LONGEST_VCF_LINE = 256_000_000  # 2,000,000 people with every field that a caller writes
+
 _BLOCK_SIZE = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16's, which it starts with
@@ -41,13 +44,13 @@ _NOT_WESTERN = re.compile("[\udc81\udc8d\udc8f\udc90\udc9d]|[\udc80-\udcff][^\0-
 
 
 @contextmanager
-def open_text(path: str | Path) -> Iterator[Iterator[str]]:
+def open_text(path: str | Path, *, longest: int = LONGEST_LINE) -> Iterator[Iterator[str]]:
     """The file's lines, without their ends, read as they are asked for."""
-    with closing(read_blocks(path)) as blocks:
+    with closing(read_blocks(path, longest=longest)) as blocks:
         yield (line for block in blocks for line in block[:-1].split("\n"))
 
 
-def read_blocks(path: str | Path, *, quiet: bool = False) -> Generator[str, None, None]:
+def read_blocks(path: str | Path, *, quiet: bool = False, longest: int = LONGEST_LINE) -> Generator[str, None, None]:
     """The file's text in blocks of whole lines, each ending in "\\n". A workbook comes tab-separated.
 
     The content tells the format, not the name. `quiet` is for a first look at a file that will be read again.
@@ -61,7 +64,7 @@ def read_blocks(path: str | Path, *, quiet: bool = False) -> Generator[str, None
 
             yield from sheet_text(path)
         else:
-            yield from _decode(path, magic, quiet)
+            yield from _decode(path, magic, quiet, longest)
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the path.") from None
     except (IsADirectoryError, PermissionError) as error:
@@ -70,13 +73,25 @@ def read_blocks(path: str | Path, *, quiet: bool = False) -> Generator[str, None
         raise InputError(f"{path.name} is cut off or damaged ({error}). Copy or save it again.") from None
 
 
-def _decode(path: Path, magic: bytes, quiet: bool) -> Iterator[str]:
+def line_too_long(path: Path, line: int, longest: int) -> InputError:
+    return InputError(
+        f"{path.name} line {line} is longer than the limit of {longest:,} characters. "
+        "Check that it is the right file, and that it has not lost its line ends."
+    )
+
+
+def _decode(path: Path, magic: bytes, quiet: bool, longest: int) -> Iterator[str]:
     with _unpack(path, magic) as file:
         encoding = _encoding(path, file.read(4096))
     errors = "surrogateescape" if encoding == "utf-8" else "strict"
     line = 1
     with io.TextIOWrapper(_unpack(path, magic), encoding, errors) as text:
-        while block := text.read(_BLOCK_SIZE) + text.readline():
+        while block := text.read(_BLOCK_SIZE):
+            room = longest - (len(block) - 1 - block.rfind("\n"))
+            rest = text.readline(room + 1)
+            if len(rest) > room and not rest.endswith("\n"):
+                raise line_too_long(path, line + block.count("\n"), longest)
+            block += rest
             if not block.isascii() and _UNDECODED.search(block):
                 block, quiet = _as_windows_1252(block, path, line, quiet), True
             if not block.isascii() or "\0" in block or "\x1a" in block:
@@ -109,7 +124,7 @@ class _ZstdReader(io.RawIOBase):
         import zstandard
 
         frame = None
-        while packed := self._file.read(1 << 16):
+        while packed := self._file.read(1 << 12):  # little, as it may unpack to 30,000 times as much
             while packed:
                 if frame is None or frame.eof:
                     frame = zstandard.ZstdDecompressor().decompressobj()

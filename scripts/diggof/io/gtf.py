@@ -19,8 +19,9 @@ log = logging.getLogger(__name__)
 
 _FEATURE = re.compile(r'[^#\s]\S*\s.+?\s\d\S*\s+\d\S*\s+\S+\s+"?[-+.?]"?\s+"?[012.]"?\s+"?[A-Za-z_]+[ =]')
 _GTF_GENE_ID = re.compile(r'gene_id "?([^";\n]*)')
-_GTF_ATTRIBUTE = re.compile(r'(?<!\w)(gene_id|gene_name|gene) +"?([^";]*)')
-_GFF_ATTRIBUTE = re.compile(r"(?<![^; ])(ID|Parent|Name|gene_id|geneID|gene_name|gene)=([^;]*)")
+_GTF_ATTRIBUTE = re.compile(r'(\w+) +(?:"([^"]*)"?|([^";]*))')  # every pair, so that quoted text is passed over
+_GFF_ATTRIBUTE = re.compile(r"(?:^|;) *(ID|Parent|Name|gene_id|geneID|gene_name|gene)=([^;]*)")
+_ENSEMBL_GENE = "gene:"
 _PART_TYPES = ("transcript", "rna", "exon", "cds")
 
 
@@ -29,10 +30,7 @@ class _Feature(NamedTuple):
     own_id: str
     parent: str
     span: Span
-
-    @property
-    def is_gene(self) -> bool:
-        return self.type.endswith("gene")
+    is_gene: bool
 
 
 def is_feature(line: str) -> bool:
@@ -48,7 +46,7 @@ def read_features(path: Path) -> list[Span]:
     owners: dict[str, str] = {}  # GFF3 names a feature's transcript, and only that names the gene
     for first_line, block in _blocks(path):
         lines = list(enumerate(block[:-1].split("\n"), first_line))
-        features = list(_parse(path, [line for line in lines if "gene\t" in line[1]]))
+        features = list(_parse(path, [line for line in lines if "gene\t" in line[1] or "ID=gene:" in line[1]]))
         described.update(feature.span.gene_id for feature in features if feature.is_gene)
         # Most of a full annotation is exons of genes that have their own line, and need not be parsed.
         even = block.count("\t") == 8 * len(lines)
@@ -103,12 +101,21 @@ def _parse(path: Path, lines: list[tuple[int, str]]) -> Iterator[_Feature]:
         if "=" in text.partition(" ")[0]:
             tags = {key: unquote(value) for key, value in _GFF_ATTRIBUTE.findall(text)}
         else:
-            tags = dict(_GTF_ATTRIBUTE.findall(text))
-        own = tags if kind.endswith("gene") else {}
-        gene_id = tags.get("gene_id") or tags.get("geneID") or own.get("ID", "")
+            tags = {key: quoted or bare for key, quoted, bare in _GTF_ATTRIBUTE.findall(text)}
+        own_id, parent = tags.get("ID", ""), tags.get("Parent", "").partition(",")[0]
+        is_gene = _is_gene(kind, own_id, parent)
+        own = tags if is_gene else {}
+        gene_id = tags.get("gene_id") or tags.get("geneID") or own.get("ID", "").removeprefix(_ENSEMBL_GENE)
         symbol = tags.get("gene_name") or own.get("Name") or tags.get("gene", "")
         span = Span(gene_id, symbol, normalise(cells[0]), start, end, read_strand(cells[6].strip()) or 0)
-        yield _Feature(kind, tags.get("ID", ""), tags.get("Parent", "").partition(",")[0], span)
+        yield _Feature(kind, own_id, parent, span, is_gene)
+
+
+def _is_gene(kind: str, own_id: str, parent: str) -> bool:
+    """Ensembl gives some genes types such as RNA, and some transcripts types such as pseudogene."""
+    if parent:
+        return kind == "gene" and not parent.startswith("gene")  # as in an operon
+    return kind.endswith("gene") or own_id.startswith(_ENSEMBL_GENE)
 
 
 def _extend(parts: dict[tuple[str, str], Span], span: Span) -> None:

@@ -19,7 +19,9 @@ log = logging.getLogger(__name__)
 SPACES = " "
 FIRST_LINES = 200
 
-_BLANK = re.compile(r"""(?:[\s,;]|"")*|```\w*\s*|"?sep=.?"?\s*""")
+_FIRST_CHARACTERS = 4_000_000
+_FEWEST_LINES = 4
+_BLANK = re.compile(r"""(?:[\s,;]|"")*+|```\w*\s*|"?sep=.?"?\s*""")
 
 
 class Row(NamedTuple):
@@ -35,11 +37,13 @@ def is_blank(line: str) -> bool:
 def first_lines(path: Path) -> list[tuple[int, str]]:
     """Number and text of the first lines that are neither blank nor `##` metadata. Stops if there are none."""
     found: list[tuple[int, str]] = []
+    size = 0
     with closing(read_blocks(path, quiet=True)) as blocks:
         for number, line in enumerate((line for block in blocks for line in block[:-1].split("\n")), 1):
             if not is_blank(line) and not line.startswith("##"):
                 found.append((number, line))
-            if len(found) == FIRST_LINES:
+                size += len(line)
+            if len(found) == FIRST_LINES or (size > _FIRST_CHARACTERS and len(found) >= _FEWEST_LINES):
                 break
     if not found:
         raise InputError(f"{path.name} is empty. Check the step that wrote it.")

@@ -1,17 +1,18 @@
-"""Sets of variants in SKAT, SAIGE or regenie form or as a table, and sets of genes in GMT form."""
+"""Sets of variants in SKAT, SAIGE, regenie, MAGMA, EPACTS or rvtests form, or as a table."""
 
 import logging
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from diggof.errors import InputError
-from diggof.io.cells import MISSING, show, to_position
+from diggof.io.cells import MISSING, show, to_number, to_position
 from diggof.io.chromosomes import STANDARD, normalise
 from diggof.io.gene_names import GENE_ID_NAMES, SYMBOL_NAMES
 from diggof.io.rows import SPACES, Row, detect_separator, first_lines, read_rows, without_titles
-from diggof.io.text import find_header, read_columns
+from diggof.io.text import MAX_COLUMNS, find_header, read_columns
 from diggof.io.variant_tables import LOCATING_NAMES, Locator
 
 log = logging.getLogger(__name__)
@@ -19,21 +20,29 @@ log = logging.getLogger(__name__)
 _SET_NAMES = ("set", "set_id", "setid", "set_name", "set name", "group", "unit", "pathway", "region")
 _SAIGE_LINES = ("var", "anno", "weight")
 _MEMBER_MARKS = re.compile(r"[,\s]+")
+_MAGMA_PLACE = re.compile(r"([^:\s]+):(\d{1,10}):\d+")
+_RANGE = re.compile(r"([^:\s]+):(\d{1,10})-(\d{1,10})")
+_DIGIT = re.compile(r"\d")
 _FORMS = (
-    "Give a set and a variant on each line (SKAT), `var` and `anno` lines (SAIGE), or a set, chromosome, "
-    "position and comma-joined variants (regenie)."
+    "Give on each line a set and its variants (SKAT, EPACTS), a set and its ranges (rvtests), a gene, "
+    "chrom:start:end and variants (MAGMA), or a set, chromosome, position and comma-joined variants (regenie); "
+    "or give `var` and `anno` lines (SAIGE)."
 )
 
 
 @dataclass
 class Sets:
-    """Sets in the order of the file. `members[i]` is in set number `owners[i]`, with SAIGE's `labels[i]`."""
+    """Sets in the order of the file. `members[i]` is in set number `owners[i]`, with `labels[i]` and `weights[i]`.
+
+    Those two lists are empty if the file has none. A weight is NaN where the file gives no number.
+    """
 
     numbers: dict[str, int] = field(default_factory=dict)
     owners: list[int] = field(default_factory=list)
     members: list[str] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
-    places: dict[int, tuple[str, int]] = field(default_factory=dict)  # as regenie's form states them
+    weights: list[float] = field(default_factory=list)
+    places: dict[int, tuple[str, int]] = field(default_factory=dict)  # as regenie and MAGMA state them
 
     def add(self, name: str, members: Sequence[str]) -> int:
         number = self.numbers.setdefault(name, len(self.numbers))
@@ -41,23 +50,30 @@ class Sets:
         self.members += members
         return number
 
+    def ranges(self) -> dict[int, tuple[str, int, int]]:
+        """The chromosome, first base and last base of each member that is written as chrom:start-end."""
+        found = ((place, _RANGE.fullmatch(member)) for place, member in enumerate(self.members) if "-" in member)
+        return {place: (normalise(span[1]), int(span[2]), int(span[3])) for place, span in found if span}
+
 
 def read_sets(path: str | Path) -> Sets:
     """Sets of variants. The content tells the form."""
     path = Path(path)
     if ".gmt" in map(str.lower, path.suffixes):
         raise InputError(f"{path.name} holds sets of genes. Also set `genes`, a table of their positions.")
-    if sets := _from_table(path):
-        return sets
     lines = [line for _, line in first_lines(path)]
+    if max(map(len, lines)) < MAX_COLUMNS and (sets := _from_table(path)):
+        return sets
     separator = detect_separator(lines)
     if separator == "\t" and any(re.match(r"\S+\s+var\s", line) for line in lines):
         separator = SPACES
     rows = list(read_rows(path, separator, mixed=True))
     if not rows:
         raise InputError(f"{path.name} holds only comments. {_FORMS}")
-    forms = {_is_saige: _from_saige, _is_regenie: _from_regenie, _is_skat: _from_skat}
+    forms = {_is_saige: _from_saige, _is_regenie: _from_regenie, _is_skat: _from_lists, _is_list: _from_lists}
     form = max(forms, key=lambda form: sum(form(row.cells) for row in rows[:1000]))
+    if any(_is_magma(row.cells) and len(row.cells) > 2 for row in rows[:1000]) and form in (_is_skat, _is_list):
+        form, forms = _is_magma, {_is_magma: _from_magma}
     rows = without_titles(path, rows, _names_a_variant if form is _is_skat else form)
     for row in rows:
         if not form(row.cells):
@@ -68,21 +84,16 @@ def read_sets(path: str | Path) -> Sets:
     return forms[form](path, rows)
 
 
-def read_gene_sets(path: str | Path) -> Sets:
-    """Sets of genes: a name, a description that may be empty, then the genes."""
-    path, sets = Path(path), Sets()
-    tabs = any("\t" in line for _, line in first_lines(path))
-    rows = list(read_rows(path, "\t" if tabs else None))
-    variants = bool(rows) and all(_is_saige(row.cells) or _is_regenie(row.cells) for row in rows)
-    if variants or not any(len(row.cells) > 2 for row in rows):
-        raise InputError(
-            f"{path.name} is not in GMT form: a name, a description and genes on each line, split by tabs. "
-            "Only that form goes with `genes`. If it holds sets of variants, remove `genes` from the config."
-        )
-    for row in without_titles(path, rows, lambda cells: len(cells) > 1):
-        _require_new(path, row, sets)
-        sets.add(row.cells[0], list(dict.fromkeys(filter(None, row.cells[2:]))))
-    return sets
+def lists_variants(cells: list[str]) -> bool:
+    """Whether a row has a form that only sets of variants have."""
+    return _is_saige(cells) or _is_regenie(cells) or _is_magma(cells)
+
+
+def require_new(path: Path, row: Row, sets: Sets) -> None:
+    """Stop on a set with no name, or with that of an earlier one."""
+    if not row.cells[0] or row.cells[0] in sets.numbers:
+        fault = f'a second set is named "{row.cells[0]}"' if row.cells[0] else "the set has no name"
+        raise InputError(f"{path.name} line {row.line}: {fault}. Give each set one line and its own name.")
 
 
 def _from_table(path: Path) -> Sets | None:
@@ -91,10 +102,12 @@ def _from_table(path: Path) -> Sets | None:
     column, locator = header.find(*names), Locator.of(header, by_position=True)
     if column is None or locator is None:
         return None
-    table, sets = read_columns(header, {column, *locator.columns}), Sets()
-    for name, member in zip(table.columns[column], locator.names(table), strict=True):
+    weight = header.find("weight")
+    table, sets = read_columns(header, {column, *locator.columns, column if weight is None else weight}), Sets()
+    for row, (name, member) in enumerate(zip(table.columns[column], locator.names(table), strict=True)):
         if name.upper() not in MISSING:
-            sets.add(name, _split_alts(member))
+            sets.add(name, members := _split_alts(member))
+            sets.weights += [] if weight is None else [to_number(table.columns[weight][row])] * len(members)
     if nameless := sum(name.upper() in MISSING for name in table.columns[column]):
         log.info(f'{path.name} has no "{header.names[column]}" in {nameless:,} rows, which are in no set.')
     return sets
@@ -129,10 +142,49 @@ def _names_a_variant(cells: list[str]) -> bool:
     return _is_skat(cells) and any(map(str.isdigit, cells[1]))
 
 
-def _from_skat(path: Path, rows: list[Row]) -> Sets:
+def _is_magma(cells: list[str]) -> bool:
+    return len(cells) > 1 and bool(cells[0]) and _MAGMA_PLACE.fullmatch(cells[1]) is not None
+
+
+def _is_list(cells: list[str]) -> bool:
+    """A set and any number of variants or ranges. A label has no digit, and a weight or position is a number."""
+    if len(cells) < 2 or not cells[0]:
+        return False
+    some = [cell for cell in cells[1:20] if cell]
+    return _RANGE.match(cells[1]) is not None or all(_DIGIT.search(c) and math.isnan(to_number(c)) for c in some)
+
+
+def _from_lists(path: Path, rows: list[Row]) -> Sets:
     sets = Sets()
     for row in rows:
-        sets.add(row.cells[0], _split_alts(row.cells[1]))
+        name, *cells = row.cells
+        if _RANGE.match(cells[0]):
+            cells = _ranges_of(path, row)
+        elif len(cells) > 1 or all(map(_DIGIT.search, cells[0].split())):  # spaces may follow the first tab
+            cells = " ".join(cells).split()
+        sets.add(name, [member for cell in cells for member in _split_alts(cell)])
+    return sets
+
+
+def _ranges_of(path: Path, row: Row) -> list[str]:
+    """rvtests reads two columns, so later ones may hold remarks."""
+    later = [cell for cell in row.cells[2:] if _RANGE.match(cell)]
+    members = [member for member in _MEMBER_MARKS.split(",".join([row.cells[1], *later])) if member]
+    for member in members:
+        if (span := _RANGE.fullmatch(member)) and int(span[2]) > int(span[3]):
+            raise InputError(
+                f'{path.name} line {row.line}: the range "{member}" ends before it starts. '
+                "Write it as chrom:start-end, with digits only."
+            )
+    return members if all(map(_RANGE.fullmatch, members)) else row.cells[1:]
+
+
+def _from_magma(path: Path, rows: list[Row]) -> Sets:
+    sets = Sets()
+    for row in rows:
+        name, place, *members = row.cells
+        chrom, start, _ = place.split(":")
+        sets.places[sets.add(name, " ".join(members).split())] = normalise(chrom), int(start)
     return sets
 
 
@@ -140,7 +192,7 @@ def _from_regenie(path: Path, rows: list[Row]) -> Sets:
     sets = Sets()
     for row in rows:
         name, chrom, pos, *members = row.cells
-        _require_new(path, row, sets)
+        require_new(path, row, sets)
         number = sets.add(name, [member for member in _MEMBER_MARKS.split(",".join(members)) if member])
         sets.places[number] = normalise(chrom), to_position(pos) or 0
     return sets
@@ -156,6 +208,7 @@ def _from_saige(path: Path, rows: list[Row]) -> Sets:
                 "Join the two, or rename one set."
             )
     labelled = any(kind == "anno" for _, kind in lines)
+    weighted = any(kind == "weight" for _, kind in lines)
     for (name, kind), row in lines.items():
         partner = "anno" if kind == "var" and labelled else "var"
         other = lines.get((name, partner))
@@ -168,12 +221,6 @@ def _from_saige(path: Path, rows: list[Row]) -> Sets:
         if kind == "var":
             sets.add(name, row.cells[2:])
             sets.labels += other.cells[2:] if labelled else []
-    if any(kind == "weight" for _, kind in lines):
-        log.warning(f"{path.name} has `weight` lines, which are not used: the tests take no weights.")
+            weights = lines[name, "weight"].cells[2:] if (name, "weight") in lines else [""] * (len(row.cells) - 2)
+            sets.weights += map(to_number, weights) if weighted else []
     return sets
-
-
-def _require_new(path: Path, row: Row, sets: Sets) -> None:
-    if not row.cells[0] or row.cells[0] in sets.numbers:
-        fault = f'a second set is named "{row.cells[0]}"' if row.cells[0] else "the set has no name"
-        raise InputError(f"{path.name} line {row.line}: {fault}. Give each set one line and its own name.")

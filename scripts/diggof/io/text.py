@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
@@ -25,6 +26,8 @@ from diggof.io.rows import SPACES, Row, detect_separator, first_lines, split_loo
 
 __all__ = ["Header", "Table", "find_header", "name_columns", "open_text", "read_columns", "stream_columns"]
 
+MAX_COLUMNS = 1_000_000
+
 _SEPARATOR_NAMES = {"\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars", SPACES: "spaces"}
 _ROWS_AT_ONCE = 20_000
 
@@ -41,9 +44,8 @@ class Header:
     def find(self, *names: str) -> int | None:
         """The column with the first of `names` that any has, in any letter case. Stops if two have it."""
         for name in names:
-            found = [i for i, own in enumerate(self.names) if own == name] or [
-                i for i, own in enumerate(self.names) if fold(own) == fold(name)
-            ]
+            alike = self._by_folded_name.get(fold(name), [])
+            found = [column for column in alike if self.names[column] == name] or alike
             if len(found) > 1:
                 raise InputError(
                     f"{self.path.name} line {self.line}: columns {found[0] + 1} and {found[1] + 1} are both "
@@ -52,6 +54,13 @@ class Header:
             if found:
                 return found[0]
         return None
+
+    @cached_property
+    def _by_folded_name(self) -> dict[str, list[int]]:
+        columns: dict[str, list[int]] = {}
+        for column, name in enumerate(self.names):
+            columns.setdefault(fold(name), []).append(column)
+        return columns
 
     def index(self, name: str) -> int:
         """As `find`, but stops if there is no such column."""
@@ -136,6 +145,7 @@ def find_header(path: str | Path, wanted: Iterable[str]) -> Header:
     path = Path(path)
     names = {fold(name) for name in wanted}
     lines = first_lines(path)
+    _require_width(path, lines)
     best: tuple[tuple[int, bool, bool], Header] | None = None
     for place, (number, line) in enumerate(lines):
         if best and not any(name in line.casefold() for name in names) and best[0][0]:
@@ -181,6 +191,15 @@ def stream_columns(header: Header, columns: Sequence[int]) -> Iterator[Table]:
             yield part
     if empty:
         raise InputError(f"{header.path.name} has no rows below its header. Check the step that wrote it.")
+
+
+def _require_width(path: Path, lines: list[tuple[int, str]]) -> None:
+    for number, line in lines:
+        if len(line) > MAX_COLUMNS and max(map(line.count, "\t" if "\t" in line else ";,| ")) >= MAX_COLUMNS:
+            raise InputError(
+                f"{path.name} line {number} has more than the limit of {MAX_COLUMNS:,} columns. "
+                "Keep the columns that are needed, and check that the file has not lost its line ends."
+            )
 
 
 def _has_row_names(header: Header, rows: list[list[str]]) -> bool:
