@@ -17,3 +17,6 @@ rule all:
         expand(rules.gather_results.output, trait=PLAN.traits),
         expand(rules.plot_qq.output, trait=PLAN.traits),
         expand(rules.plot_manhattan.output, trait=PLAN.traits),
+
+
+include: "rules/guard.smk"

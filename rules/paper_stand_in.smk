@@ -51,3 +51,6 @@ rule write_cohort:
         **tracked(**SETTINGS),
     script:
         "../scripts/write_cohort.py"
+
+
+include: "guard.smk"

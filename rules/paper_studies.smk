@@ -76,3 +76,6 @@ rule plot_studies:
         **tracked(),
     script:
         "../scripts/plot_studies.py"
+
+
+include: "guard.smk"

@@ -5,21 +5,26 @@ import re
 import time
 
 from diggof.config import load_layers
-from diggof.errors import InputError
 from diggof.pipeline.messages import failure, resume_command, summary
+from diggof.pipeline.ownership import claim, require_writable
 from diggof.pipeline.plan import Plan
+from diggof.pipeline.resources import capped_batches
 from diggof.pipeline.tracking import installed_versions, pinned_versions
-from diggof.step import ERROR_PREFIX
 
 STARTED = time.time()
 try:
     # The files are read again, as text: Snakemake has made 7 of a column named 007.
-    CONFIG_FILES = list(workflow.config_settings.configfiles)
+    CONFIG_FILES = [Path(path).absolute() for path in workflow.config_settings.configfiles]
     PLAN = Plan(load_layers(CONFIG_FILES, workflow.config_settings.config))
+    if workflow.is_main_process:
+        require_writable(Path(workflow.overwrite_workdir or PLAN.config["output"]))
 except InputError as error:
     sys.exit(f"{ERROR_PREFIX}{error}")
 
 CONFIG = PLAN.config
+if CONFIG["batches"]:
+    PLAN.n_batches = capped_batches(CONFIG["batches"], CONFIG["sets"] or CONFIG["genes"])
+TRAIT_FOLDERS, INPUT_FILES = list(PLAN.traits), PLAN.files
 OUTPUT = Path(CONFIG["output"])
 USES_CONDA = any(str(method) == "conda" for method in workflow.deployment_settings.deployment_method)
 VERSIONS = installed_versions() | (pinned_versions() if USES_CONDA else {})
@@ -42,6 +47,10 @@ wildcard_constraints:
     trait="|".join(map(re.escape, PLAN.traits)),
     part=r"\d+",
     batch=r"\d+",
+
+
+onstart:
+    claim(Path.cwd(), CONFIG_FILES[0], WRITTEN, TRAIT_FOLDERS)
 
 
 onsuccess:

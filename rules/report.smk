@@ -109,7 +109,6 @@ rule write_report:
         manhattan=expand("{trait}/manhattan.png", trait=PLAN.traits),
     output:
         html=report("report.html", category="Report", labels={"result": "Report"}),
-        figures=directory("figures"),
     log:
         "logs/write_report.log",
     conda:
@@ -118,6 +117,6 @@ rule write_report:
     resources:
         **PLAN.resources("tables"),
     params:
-        **tracked(),
+        **tracked(traits=TRAIT_FOLDERS),
     script:
         "../scripts/write_report.py"

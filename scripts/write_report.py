@@ -1,8 +1,10 @@
 """Write report.html, and the figures of top genes and principal components."""
 
 from dataclasses import fields
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from diggof.pipeline.ownership import replace_figures
 from diggof.report.page import write_report
 from diggof.report.run import RunFiles
 from diggof.step import step
@@ -12,4 +14,6 @@ if TYPE_CHECKING:
 
 with step(snakemake) as out:
     files = RunFiles(**{field.name: snakemake.input.get(field.name, []) for field in fields(RunFiles)})
-    write_report(files, out["html"], out["figures"])
+    drawn = out["html"].with_name("figures")
+    write_report(files, out["html"], drawn)
+    replace_figures(Path(), drawn, snakemake.params.traits)

@@ -7,10 +7,13 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from diggof.config import load_layers, require_files
+from diggof.config import Config, input_files, load_layers, require_files
 from diggof.errors import InputError
 from diggof.launch import NO_RUN_FLAGS, has_flag, run_snakemake
+from diggof.names import trait_folders
 from diggof.pipeline.messages import failure, resume_command, summary, wrap
+from diggof.pipeline.outputs import declared
+from diggof.pipeline.ownership import claim, guard
 from diggof.starter import copy_example, write_config
 from diggof.step import ERROR_PREFIX, collect_notes
 from diggof.version import __version__
@@ -49,11 +52,12 @@ def run(config_path: Path, flags: Sequence[str]) -> int:
         return run_snakemake(config_path, flags)
     from diggof.pipeline.check import check_quickly
 
-    config = load_layers([config_path], {})
-    require_files(config)
+    config = _load_guarded(config_path)
     with collect_notes():  # the rule check_inputs says these; this only spares a queue of doomed jobs
         check_quickly(config)
     output, started = Path(config["output"]), time.time()
+    if not any((output / ".snakemake" / "locks").glob("*")):  # else Snakemake refuses to start
+        claim(output, config_path, *_written(config))
     code = run_snakemake(config_path, [*flags, "--no-hooks", "--directory", str(output)])
     if code:
         print(failure(output, resume_command(config_path, flags), started), file=sys.stderr)
@@ -66,8 +70,7 @@ def check(config_path: Path) -> None:
     """Read every input, and print what would be analysed."""
     from diggof.pipeline.check import check_fully
 
-    config = load_layers([config_path], {})
-    require_files(config)
+    config = _load_guarded(config_path)
     with collect_notes() as notes:
         try:
             check_fully(config)
@@ -75,6 +78,18 @@ def check(config_path: Path) -> None:
             for note in notes:
                 print(wrap("warning: " * (note["level"] == "warning") + note["text"]), flush=True)
     print(f"The inputs are in order. Next: diggof run {config_path}")
+
+
+def _load_guarded(config_path: Path) -> Config:
+    config = load_layers([config_path], {})
+    require_files(config)
+    guard(Path(config["output"]), *_written(config), input_files(config))
+    return config
+
+
+def _written(config: Config) -> tuple[list[str], list[str]]:
+    """The patterns of the names that a run writes, and its traits' folders."""
+    return declared(from_sumstats=bool(config["sumstats"])), list(trait_folders(config["traits"] or config["sumstats"]))
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -52,7 +52,7 @@ def _inline(value: Any) -> str:
 
 
 def _write(path: Path, content: bytes) -> Path:
-    if not path.exists():
+    if not path.exists() and not path.is_symlink():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
     elif path.read_bytes() != content:

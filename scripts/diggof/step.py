@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from diggof.errors import InputError
+from diggof.pipeline.stamps import stamp
 
 ERROR_PREFIX = "error: "
 
@@ -63,12 +64,13 @@ def step(snakemake: Any) -> Iterator[dict[str, Path]]:
         if "notes" in drafts:
             drafts["notes"].write_text(json.dumps(notes, indent=1), encoding="utf-8")
         for name, draft in drafts.items():
+            stamp(Path(), finals[name].as_posix(), draft)
             draft.replace(finals[name])
     except Exception as error:
         message = ERROR_PREFIX + _explain(error, snakemake.rule)
         trace = "" if isinstance(error, InputError) else traceback.format_exc()
         _discard(drafts)  # first, as the log needs room on a full disk
-        _write_log(log, notes, f"{trace}{message}\n")
+        _write_log(log, notes, f"{trace}{_usage()}{message}\n")
         sys.exit(trace + message)
     _discard(drafts)
     _write_log(log, notes, _usage())

@@ -16,6 +16,7 @@ from diggof.launch import NO_RUN_FLAGS, ROOT, has_flag, run_snakemake
 from diggof.paper.cohorts import SAFEGUARDS, STAND_INS, StandIn
 from diggof.paper.plots import OUTPUTS
 from diggof.pipeline.messages import failure, summary, wrap
+from diggof.pipeline.ownership import require_writable
 
 _HEADING = "# Written by `diggof reproduce`, which replaces it. The data are simulated.\n"
 
@@ -33,6 +34,7 @@ class _Stage:
 def reproduce(study: str, folder: Path, *, quick: bool, flags: Sequence[str]) -> int:
     """Run a study into `folder`/results with these Snakemake flags, and return the exit code."""
     _protect_real_results(folder / "results")
+    require_writable(folder)
     folder.mkdir(parents=True, exist_ok=True)
     started = time.time()
     for stage in _stages(study, folder, quick):

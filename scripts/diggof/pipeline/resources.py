@@ -1,6 +1,8 @@
 """The memory and time that each step asks a scheduler for, from the size of the input."""
 
+import gzip
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -64,6 +66,18 @@ def guess_size(genotypes: Sequence[str], samples: str | None, sumstats: Sequence
 def default_batches(size: Size) -> int:
     """2 for the bundled example, 6 for an array study of a thousand people, 50 for 10 GB of genotypes."""
     return min(2 * math.ceil(math.sqrt(size.file_bytes / 1e6) / 4), 500) or 2
+
+
+def capped_batches(wanted: int, table: str) -> int:
+    """`wanted`, or about the number of genes or sets in `table` if that is less. Results do not depend on it."""
+    names = set()
+    with Path(table).open("rb") as file:
+        for line in gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file:
+            if line.strip() and not line.startswith(b"#"):
+                names.add(gene[1] if (gene := re.search(rb'gene_id "([^"]*)"', line)) else line)
+            if len(names) >= wanted:
+                break
+    return max(len(names), 1)
 
 
 def requests(kind: str, size: Size, jobs: int = 1) -> dict[str, Callable[..., int]]:

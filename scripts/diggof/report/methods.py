@@ -200,9 +200,10 @@ def _test_sentences(run: Run) -> Iterator[str]:
 def _test_phrase(name: str, test: Any) -> str:
     """A test in words, with any settings that differ from its usual ones."""
     if not isinstance(test, dict):
-        return _TESTS.get(test, f"the φ-divergence statistic with s = {test} {cite('phi')}")
-    base = _TESTS.get(test.get("test", ""), "a user-defined statistic")
+        return _TESTS.get(str(test).lower(), f"the φ-divergence statistic with s = {test} {cite('phi')}")
+    given = test.get("test", test.get("s", name))
+    if given == "phi":
+        given = test["s"]
+    base = "a user-defined statistic" if "f" in test else _test_phrase(name, given)
     settings = [f"{key} = {value}" for key, value in test.items() if key not in ("name", "test", "f")]
-    if not isinstance(test.get("test", ""), str):
-        base = _test_phrase(name, test["test"])
     return f"{base} [{name}: {', '.join(settings)}]" if settings or "f" in test else base
