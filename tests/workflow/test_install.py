@@ -43,6 +43,14 @@ def test_the_installed_package_runs_the_example(tmp_path, example_results, sourc
 
 
 @pytest.mark.slow
+def test_the_example_runs_at_the_lowest_versions_allowed(tmp_path):
+    succeed(*UV, "venv", "--python", sys.executable, tmp_path / "venv")
+    lowest = ["--resolution", "lowest-direct", "--editable", REPOSITORY]
+    succeed(*UV, "pip", "install", "--python", tmp_path / "venv/bin/python", *lowest)
+    succeed(tmp_path / "venv/bin/diggof", "example", "here", cwd=tmp_path)
+
+
+@pytest.mark.slow
 def test_every_step_runs_in_its_own_environment_with_nothing_borrowed(tmp_path):
     tools = tmp_path / "conda/bin"
     tools.mkdir(parents=True)

@@ -70,5 +70,6 @@ def test_a_second_config_sets_the_first_aside_and_spares_added_files(finished, t
 
 
 def test_batches_are_capped_at_the_genes(tmp_path):
-    outcome = command("run", copy_case("too-many-batches", tmp_path) / "config.yaml", "--dry-run")
-    assert outcome.screen.count("rule compute_pvalues:") == 7
+    study = copy_case("too-many-batches", tmp_path)
+    outcome = command("run", study / "config.yaml", "--dry-run")
+    assert outcome.screen.count("rule compute_pvalues:") == len((study / "genes.bed").read_text().splitlines())
