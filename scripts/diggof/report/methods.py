@@ -139,7 +139,7 @@ def _model_sentence(run: Run, trait: Trait) -> str:
     terms = list(config["covariates"])
     if run.n_pcs:
         terms.append(counted(run.n_pcs, ("supplied " if config["pcs_file"] else "") + "principal component"))
-    terms += [f"the genotype of {variant}" for variant in config["condition_on"]]
+    terms += [f"the genotype of {variant}" for variant in trait.facts.get("conditioned_on", config["condition_on"])]
     if config["traits"][name]["transform"] == "rank_normal":
         name += ", after a rank-based inverse normal transformation,"
     dispersion = " with estimated dispersion" if trait.facts["kind"] == "count" else ""
