@@ -56,6 +56,9 @@ class SampleTable:
     def n_unmatched(self) -> int:
         return len(self.unmatched)
 
+    def column(self, name: str) -> int:
+        return self._header.index(name)
+
     def trait(self, name: str, spec: Mapping[str, Any]) -> Trait:
         """The trait with the config's `type` and `case`. Its transform is left to the model."""
         column = self._header.index(name)

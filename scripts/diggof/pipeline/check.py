@@ -15,6 +15,8 @@ from diggof.io.samples import read_pcs, read_samples
 from diggof.io.store import join_variants
 from diggof.model.people import complete_people, find_conditioned
 from diggof.null.methods import caveat
+from diggof.pipeline.check_covariates import check_covariates, require_distinct
+from diggof.pipeline.doubts import warn_of_doubts
 from diggof.sumstats.checks import check_sumstats
 
 log = logging.getLogger(__name__)
@@ -34,6 +36,7 @@ def check_quickly(config: Config) -> None:
         _check_samples(config, people)
     check_group_files(config)
     warn_of_choices(config)
+    warn_of_doubts(config)
 
 
 def check_fully(config: Config) -> None:
@@ -76,6 +79,7 @@ def _check_samples(config: Config, people: pd.DataFrame) -> None:
     sex_column = config["qc"]["sex_column"]
     columns = [*config["traits"], *config["covariates"], *filter(None, [sex_column])]
     table = read_samples(config["samples"], people, id_column=config["id_column"], columns=columns)
+    require_distinct(config, table)
     table.sex(sex_column)
     covariates = table.covariates(config["covariates"], config["categorical"])
     if config["pcs_file"] and config["pcs"]:
@@ -85,7 +89,9 @@ def _check_samples(config: Config, people: pd.DataFrame) -> None:
         trait = table.trait(name, settings)
         if settings["transform"] != "none" and trait.kind != "continuous":
             raise InputError(f'trait "{name}" is {trait.kind}. Only a continuous trait takes a transform.')
-        y = trait.values[(complete_people(name, trait, covariates, status) == "ok").to_numpy()]
+        own = complete_people(name, trait, covariates, status)
+        check_covariates(name, covariates, own)
+        y = trait.values[(own == "ok").to_numpy()]
         cases = f" ({y.sum():,.0f} cases, {len(y) - y.sum():,.0f} controls)" if trait.kind == "binary" else ""
         terms = ", ".join([*covariates.columns, f"{config['pcs']} PCs"])
         log.info(f'Trait "{name}" is {trait.kind}, for {len(y):,} people before QC{cases}, adjusted for {terms}.')
