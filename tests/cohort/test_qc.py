@@ -183,5 +183,12 @@ def test_the_tables_give_everyone_and_every_variant_a_status(tmp_path):
     people, variants = people_table(outcome, ["Q9"]), variants_table(outcome.variants)
     assert people["IID"].tolist() == ["P1", "P2", "P3", "Q9"]
     assert people["status"].tolist() == ["ok", "not in sample table", "ok", "no genotypes"]
+    assert " ".join(variants) == "chrom pos id effect_allele other_allele status freq mac missing hwe_p"
     assert variants["id"].tolist() == ["1:1000:A:G", "rs2"]
     assert variants["status"].tolist() == ["ok", "Y and MT are not analysed"]
+
+
+def test_a_stated_imputation_quality_comes_before_the_computed_one(tmp_path):
+    genotypes = store(tmp_path, random_calls(3, 100))
+    genotypes.variants["info"] = np.float32([0.69, 0.7, np.nan])
+    assert dropped(checked(genotypes, min_info=0.7).variants, "id") == {"rs1": "low imputation quality"}

@@ -28,7 +28,7 @@ def variants_table(variants: pd.DataFrame, traits: Iterable[pd.DataFrame] = ()) 
     `traits` holds each trait's status and hwe_p. A variant counts as dropped only if every trait drops it.
     hwe_p is that of the only trait, or else that in everyone.
     """
-    table = variants.drop(columns=["haploid", "in_equilibrium"])
+    table = variants.drop(columns=["haploid", "in_equilibrium", "end", "ref_known"])
     shared = table["status"].to_numpy(object)
     for number, own in enumerate(traits):
         status = own["status"].to_numpy(object)
