@@ -20,7 +20,7 @@ with step(snakemake) as out:
     report_panel_size(n_people, ld_from_study=params.matching["ld_from_study"])
     panel = compact(frames.load_frame(snakemake.input.qc, "variants", PANEL_COLUMNS))
     matched = match_study(
-        load_study(snakemake.input.sumstats, params.columns),
+        load_study(snakemake.input.sumstats, params.columns, params.build),
         panel,
         params.matching,
         build=params.build,

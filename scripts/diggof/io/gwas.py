@@ -8,13 +8,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.special import log_ndtr
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
-from diggof.io.cells import MISSING, show
+from diggof.io.cells import MISSING, show, to_numbers
 from diggof.io.chromosomes import UNPLACED, normalise
-from diggof.io.gwas_layouts import COMMON_NAMES, assign_roles, header_names
+from diggof.io.gwas_layouts import COMMON_NAMES, NEALE, assign_roles, header_names
 from diggof.io.gwas_metadata import read_metadata
+from diggof.io.gwas_vcf import GwasVcf, is_vcf
 from diggof.io.text import Table, find_header, stream_columns
 
 log = logging.getLogger(__name__)
@@ -26,6 +28,8 @@ _LOG10_SMALLEST_FLOAT = -323.3
 _NOT_FINITE = re.compile(r"[-+]?(inf|infinity|nan)", re.IGNORECASE)
 _ROUNDED_ZERO = re.compile(r"0?[.,](00+)")
 _PLACE_IN_NAME = re.compile(r"(?:chr)?(\d{1,2}|X|Y|XY|MT?)[:_](\d{1,9})(?!\d)", re.IGNORECASE)
+_ALLELES_IN_NAME = re.compile(r"\w+?[:_]\d+[:_]([ACGT]+)[:_/]([ACGT]+)(?![A-Z,])", re.IGNORECASE)
+_FEWEST_TO_JUDGE = 5
 _GENOTYPE_TERM = re.compile(r"DOMDEV$|ADDx")  # PLINK's `genotypic` and `interaction`
 _NO_ID = frozenset(MISSING | {cell.lower() for cell in MISSING} | {"NaN"})
 
@@ -33,10 +37,13 @@ _NO_ID = frozenset(MISSING | {cell.lower() for cell in MISSING} | {"NaN"})
 class GwasTable:
     """A table whose header has been understood. `named` is the config's mapping of roles to columns."""
 
-    def __init__(self, path: str | Path, named: Mapping[str, str]) -> None:
-        self.header = find_header(path, [*header_names(), *named.values()])
+    def __init__(self, path: str | Path, named: Mapping[str, str | None], build: str | None = None) -> None:
+        self.header = find_header(path, [*header_names(), *filter(None, named.values())])
         self.file = self.header.path.name
-        self.layout, self.roles = assign_roles(self.header.names, named, self.file)
+        self._vcf = GwasVcf(self.header, named.get("suffix")) if is_vcf(self.header) else None
+        if self._vcf:
+            self.header, named = self._vcf.header, {**named, "suffix": None}
+        self.layout, self.roles = assign_roles(self.header.names, named, self.file, build)
         self.metadata = read_metadata(self.header.path)
 
     @property
@@ -44,16 +51,49 @@ class GwasTable:
         columns = ", ".join(f"{role} = {self.header.names[column]}" for role, column in self.roles.items())
         return f"{self.layout.name} ({columns})"
 
+    @property
+    def passed_over(self) -> list[str]:
+        return [name for column, name in enumerate(self.header.names) if name and column not in self.roles.values()]
+
+    @property
+    def tests_alt(self) -> bool:
+        """Whether the effect allele is ALT in every row, so that a deletion differs from an insertion."""
+        effect = self.roles.get("effect_allele")
+        return self.layout is NEALE if effect is None else self.header.names[effect].upper() == "ALT"
+
+    def _parts(self) -> Iterator[Table]:
+        return self._vcf.parts() if self._vcf else stream_columns(self.header, sorted(set(self.roles.values())))
+
+    def _find_natural_logs(self) -> None:
+        """Pan-UKB has written ln(p) under a plain p-value's name. The effects and their errors show the base."""
+        role = next((role for role in ("p", "log10p") if role in self.roles), None)
+        if role is None or not {"beta", "se"} <= self.roles.keys():
+            return
+        part = next(self._parts())
+        logged, beta, se = (to_numbers(self._text(part, name)) for name in (role, "beta", "se"))
+        usable = (logged < 0) & (se > 0) & (np.abs(beta) > se / 2)
+        if usable.sum() < _FEWEST_TO_JUDGE or (logged > 0).any():
+            return
+        expected = np.log(2) + log_ndtr(-np.abs(beta[usable] / se[usable]))
+        if abs(np.median(logged[usable] / expected) - 1) < 0.15:
+            self.roles["ln_p"] = column = self.roles.pop(role)
+            log.warning(
+                f'Column "{self.header.names[column]}" of {self.file} is read as the natural log of p, which is '
+                "what its effects and standard errors show. Name it as ln_p under `columns` to confirm that."
+            )
+
     def blocks(self) -> Iterator[pd.DataFrame]:
         """Blocks of additive tests, a row per variant. Unknown text is "." and unknown numbers are NaN.
 
         The columns are chrom, pos (from 1; 0 if unknown), id, effect_allele, other_allele, beta (or the
-        log odds ratio), se, z, log10p, p_is_bound (the table says p = 0), freq, n and failed.
+        log odds ratio), se, z, log10p, p_is_bound (the table says p = 0), freq, n, failed, and
+        oriented (it is known which of the two alleles has the effect).
         """
+        self._find_natural_logs()
         kept = skipped = 0
         other_tests: set[str] = set()
         test = self.roles.get("test")
-        for part in stream_columns(self.header, sorted(set(self.roles.values()))):
+        for part in self._parts():
             part = self._without_repeated_headers(part)
             if test is not None and self.layout is COMMON_NAMES and not kept:
                 test = test if _ADDITIVE in part.columns[test] else None
@@ -92,7 +132,7 @@ class GwasTable:
 
         ids = ["." if cell in _NO_ID else cell for cell in self._text(part, "id")]
         chrom, pos = self._places(part, ids)
-        effect, other = self._alleles(part)
+        effect, other, oriented = self._alleles(part, ids)
         odds_ratio = numbers("odds_ratio", 0, fix="An odds ratio is positive. If it is a log, name it as beta.")
         with np.errstate(divide="ignore"):
             beta = _first_known(numbers("beta"), np.log(odds_ratio))
@@ -100,8 +140,13 @@ class GwasTable:
             -numbers("mlog10p", 0, fix="If the column is log10(p), name it as log10p under `columns`."),
             numbers("log10p", high=0, fix="If the column is -log10(p), name it as mlog10p under `columns`."),
         )
-        p = numbers("p", 0, 1, "A p-value is between 0 and 1. If it is -log10(p), name it as mlog10p.")
+        logged = _first_known(logged, numbers("ln_p", high=0, fix="The log of a p-value is not positive.") / np.log(10))
+        p = numbers("p", 0, 1, "A p-value is between 0 and 1. If it is a log, name it as mlog10p, log10p or ln_p.")
         log10p, p_is_bound = _log10_pvalues(p, self._text(part, "p"), logged)
+        se, freq = numbers("se"), numbers("freq", 0, 1, "A frequency is between 0 and 1, or NA.")
+        # BOLT-LMM writes an effect of 0, no standard error and p = 1 for a variant that it could not test.
+        no_error = ~np.isfinite(se) & ("se" in self.roles)
+        log10p[(log10p == 0) & (beta == 0) & (no_error | (freq == 0) | (freq == 1))] = np.nan
         n = _first_known(numbers("n", 0, fix="Use NA if it is missing."), numbers("n_cases") + numbers("n_controls"))
         columns = {
             "chrom": chrom,
@@ -110,13 +155,14 @@ class GwasTable:
             "effect_allele": effect,
             "other_allele": other,
             "beta": beta,
-            "se": numbers("se"),
+            "se": se,
             "z": numbers("z"),
             "log10p": log10p,
             "p_is_bound": p_is_bound,
-            "freq": numbers("freq", 0, 1, "A frequency is between 0 and 1, or NA.").astype(np.float32),
+            "freq": freq.astype(np.float32),
             "n": n.astype(np.float32),
             "failed": failed,
+            "oriented": oriented,
         }
         return pd.DataFrame(columns, copy=False)
 
@@ -150,7 +196,11 @@ class GwasTable:
     def _places(self, part: Table, ids: list[str]) -> tuple[pd.Categorical, Ints]:
         """From their columns, or else from IDs such as 16:50756540:G:C."""
         if "chrom" in self.roles and "pos" in self.roles:
-            names, pos = self._text(part, "chrom"), part.positions(self.roles["pos"])
+            column = self.roles["pos"]
+            if "-9" in part.columns[column]:  # GEMMA's unknown position
+                cells = ["0" if cell == "-9" else cell for cell in part.columns[column]]
+                part = Table(part.header, part.lines, part.columns | {column: cells})
+            names, pos = self._text(part, "chrom"), part.positions(column)
             if pos.max() > _LARGEST_POSITION:
                 raise part.fault(self.roles["pos"], int(pos.argmax()), "No chromosome is that long.")
             pos = np.where(pos > 0, pos + self.metadata.position_offset, 0)
@@ -164,12 +214,21 @@ class GwasTable:
         name = name.removesuffix(".0")  # pandas writes whole numbers so in a column with gaps
         return UNPLACED if name.upper() in MISSING else normalise(self.layout.chromosomes.get(name, name))
 
-    def _alleles(self, part: Table) -> tuple[pd.Categorical, pd.Categorical]:
+    def _alleles(self, part: Table, ids: list[str]) -> tuple[pd.Categorical, pd.Categorical, bool]:
         effect, other = self._text(part, "effect_allele"), self._text(part, "other_allele")
         if "ref" in self.roles:
             rows = zip(effect, self._text(part, "ref"), self._text(part, "alt"), strict=True)
             other = [alt if own.upper() == ref.upper() else ref for own, ref, alt in rows]
-        return _categorical(effect, _allele), _categorical(other, _allele)
+        elif "other_allele" not in self.roles:
+            pairs = [match.groups() if match else (".", ".") for match in map(_ALLELES_IN_NAME.match, ids)]
+            if "effect_allele" not in self.roles:
+                effect = [alt for _, alt in pairs]
+            other = [
+                {ref.upper(): alt, alt.upper(): ref}.get(own.upper(), ".")
+                for own, (ref, alt) in zip(effect, pairs, strict=True)
+            ]
+        oriented = "effect_allele" in self.roles or self.layout is NEALE
+        return _categorical(effect, _allele), _categorical(other, _allele), oriented
 
 
 def _allele(cell: str) -> str:

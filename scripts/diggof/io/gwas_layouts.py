@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from diggof.errors import InputError
+from diggof.io.gwas_suffixes import plain_names, suffix_of
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,19 @@ def _roles(text: str) -> dict[str, str]:
     return dict(item.split("=") for item in text.split())
 
 
+# The Neale lab's IDs are chr:pos:ref:alt, and its effects are those of alt.
+NEALE = Layout(
+    "Neale lab",
+    "variant minor_allele minor_AF n_complete_samples pval",
+    _roles("id=variant beta=beta se=se z=tstat p=pval freq=minor_AF n=n_complete_samples"),
+)
 LAYOUTS = (
+    NEALE,
+    Layout(
+        "GWAS-VCF",
+        "CHROM POS ID REF ALT FILTER ES|EZ",
+        _roles("chrom=CHROM pos=POS id=ID ref=REF alt=ALT beta=ES se=SE z=EZ mlog10p=LP freq=AF n=SS|NS error=FILTER"),
+    ),
     Layout(
         "GWAS-SSF",
         "chromosome base_pair_location effect_allele other_allele p_value|neg_log_10_p_value",
@@ -105,21 +118,24 @@ COMMON_NAMES = Layout(
     "common column names",
     "",
     _roles(
-        "chrom=chrom|chr|chromosome pos=pos|bp|position|base_pair_location|bp_pos|chr_pos "
+        "chrom=chrom|chr|chromosome pos=pos|bp|position|base_pair_location|bp_pos|chr_pos|pos_of_build "
         "id=rsid|rsids|rs_id|snp|snpid|id|variant_id|markername|marker|markerid|variant "
         "effect_allele=effect_allele|ea|tested_allele|coded_allele "
         "other_allele=other_allele|nea|oa|non_effect_allele|non_coded_allele ref=ref alt=alt "
         "beta=beta|b|effect|effect_size|log_or|log_odds odds_ratio=or|odds_ratio|hazard_ratio|hr "
         "se=se|standard_error|stderr|sebeta|log_or_se z=z|zscore|z_stat p=p|pval|p_value "
-        "mlog10p=mlog10p|mlogp|neg_log_10_p_value|neg_log10_p|log10p|lp "
-        "freq=eaf|effect_allele_frequency|effect_allele_freq|freq|frq|af|af_alt|alt_freq|maf "
-        "n=n|n_total|sample_size n_cases=n_cases|n_case n_controls=n_controls|n_control test=test"
+        "mlog10p=mlog10p|mlogp|neg_log_10_p_value|neg_log10_p|neglog10_pval|log10p|lp ln_p=ln_p "
+        "freq=eaf|effect_allele_frequency|effect_allele_freq|freq|frq|af|af_alt|alt_freq|maf|"
+        "a1freq|freq1|af1|aaf|fcon|frq_u|af_controls "
+        "n=n|n_total|sample_size|total_n|total_sample_size|n_samples|n_analyzed|obs_ct|n_eff "
+        "n_cases=n_cases|n_case|ncas|nca|num_cases n_controls=n_controls|n_control|ncon|nco|n_ctrl|num_controls "
+        "test=test"
     ),
 )
-STATISTICS = ("p", "mlog10p", "log10p", "z")
+STATISTICS = ("p", "mlog10p", "log10p", "ln_p", "z")
 # Tools disagree about which of these is the effect allele.
 _NUMBERED_ALLELES = re.compile(r"(a|allele)[012]")
-_RIVALS = ({"p", "mlog10p", "log10p"}, {"beta", "odds_ratio"})
+_RIVALS = ({"p", "mlog10p", "log10p", "ln_p"}, {"beta", "odds_ratio"})
 
 
 def header_names() -> set[str]:
@@ -128,14 +144,30 @@ def header_names() -> set[str]:
     return {name for layout in layouts for names in layout.columns.values() for name in names.split("|")}
 
 
-def assign_roles(header: Sequence[str], named: Mapping[str, str], file: str) -> tuple[Layout, dict[str, int]]:
-    """The layout of a table and the column number of each role. `named`, from the config, comes first."""
-    found = _positions(header)
+def assign_roles(
+    header: Sequence[str], columns: Mapping[str, str | None], file: str, build: str | None = None
+) -> tuple[Layout, dict[str, int]]:
+    """The layout of a table and the column number of each role. `columns`, from the config, comes first.
+
+    A role given as None is switched off.
+    """
+    off = {role for role, name in columns.items() if not name}
+    if "n" in off:
+        off |= {"n_cases", "n_controls"} - set(columns)
+    named = {role: name for role, name in columns.items() if name and role != "suffix"}
+    suffixes = {suffix_of(name) for name in named.values()} - {None}
+    suffix = columns.get("suffix") or (suffixes.pop() if len(suffixes) == 1 else None)
+    found = _positions(plain_names(header, suffix, build, file, ask=not set(STATISTICS) & set(named)))
     layout = next((each for each in LAYOUTS if all(_first(mark, found) for mark in each.marks.split())), COMMON_NAMES)
     chosen = {role: _named_column(name, role, header, file) for role, name in named.items()}
-    replaced = {role for rivals in _RIVALS if rivals & set(named) for role in rivals} | set(named)
+    replaced = {role for rivals in _RIVALS if rivals & set(named) for role in rivals} | set(named) | off
+    if {"n_cases", "n_controls"} <= set(named):
+        replaced.add("n")
     roles = dict(chosen)
-    for role, names in layout.columns.items():
+    # Users add these columns to a tool's own, and each turns on a safeguard.
+    added = {role: COMMON_NAMES.columns[role] for role in ("chrom", "pos", "freq", "n", "n_cases", "n_controls")}
+    either = {role: f"{layout.columns[role]}|{names}" for role, names in added.items() if role in layout.columns}
+    for role, names in (dict(layout.columns) | added | either).items():
         key = _first(names, found)
         if key is None or role in replaced:
             continue
@@ -185,8 +217,8 @@ def _settle_alleles(roles: dict[str, int], header: Sequence[str], file: str) -> 
             names = [header[column] for column in numbered]
             raise InputError(
                 f"{file}: the header is no known tool's, so it is not clear whether {' or '.join(names)} is "
-                "the effect allele. Name it beside `file` in the config, as in "
-                f"`columns: {{effect_allele: {names[0]}}}`."
+                "the effect allele. Look it up in the study's notes, and name it beside `file` in the config: "
+                "`columns: {effect_allele: NAME}`."
             )
         if "alt" in roles and roles["alt"] != roles.get("other_allele"):
             roles["effect_allele"] = roles["alt"]

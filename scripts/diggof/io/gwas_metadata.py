@@ -4,6 +4,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+import yaml
+
+from diggof.errors import InputError
+
 _BUILDS = {"36": "NCBI36", "18": "NCBI36", "37": "GRCh37", "19": "GRCh37", "38": "GRCh38"}
 
 
@@ -21,11 +25,16 @@ def metadata_file(table: str | Path) -> Path | None:
 
 
 def read_metadata(table: str | Path) -> Metadata:
-    """What the table's metadata says, if it has any. Both fields are plain top-level values."""
+    """What the table's metadata says, if it has any."""
     path = metadata_file(table)
     if path is None:
         return Metadata()
-    text = path.read_text(encoding="utf-8-sig", errors="replace")
-    assembly = re.search(r"^genome_?assembly:[^\d\n]*(\d\d)", text, re.MULTILINE | re.IGNORECASE)
-    from_zero = re.search(r"^coordinate_?system:[^\d\n]*0", text, re.MULTILINE | re.IGNORECASE)
-    return Metadata(_BUILDS.get(assembly[1]) if assembly else None, 1 if from_zero else 0)
+    try:
+        fields = yaml.load(path.read_text(encoding="utf-8-sig", errors="replace"), yaml.BaseLoader)
+    except (yaml.YAMLError, RecursionError) as error:
+        raise InputError(f"{path.name} is not valid YAML ({error}). Download it again, or remove it.") from None
+    items = fields.items() if isinstance(fields, dict) else ()
+    values = {key.lower().replace("_", ""): value for key, value in items if isinstance(value, str)}
+    assembly = re.search(r"\d\d", values.get("genomeassembly", ""))
+    from_zero = values.get("coordinatesystem", "").startswith("0")
+    return Metadata(_BUILDS.get(assembly[0]) if assembly else None, int(from_zero))

@@ -27,10 +27,10 @@ def check_sumstats(config: Mapping[str, Any], panel_variants: pd.DataFrame | Non
     matching, first = config["matching"], None
     for source in config["sumstats"].values():
         if panel_variants is None:
-            _check_first_rows(GwasTable(source["file"], source["columns"]), config)
+            _check_first_rows(GwasTable(source["file"], source["columns"], config["build"]), config)
             continue
         matched = match_study(
-            load_study(source["file"], source["columns"]),
+            load_study(source["file"], source["columns"], config["build"]),
             panel_variants,
             matching,
             build=config["build"],

@@ -48,10 +48,11 @@ def position_keys(variants: pd.DataFrame, chromosomes: pd.Index) -> Ints:
     return keys
 
 
-def locate(study: pd.DataFrame, panel: pd.DataFrame, by: str) -> Located:
+def locate(study: pd.DataFrame, panel: pd.DataFrame, by: str, *, ordered: bool = False) -> Located:
     """Match the rows of `study`. Both frames have categorical chrom, effect_allele and other_allele.
 
-    With `by` as "auto", rows go by position, and by ID where they have none.
+    With `by` as "auto", rows go by position, and by ID where they have none. With `ordered`, both
+    frames have ALT as the effect allele, which tells CT>C from C>CT at one position.
     """
     size = len(study)
     located = Located(
@@ -63,10 +64,10 @@ def locate(study: pd.DataFrame, panel: pd.DataFrame, by: str) -> Located:
     chromosomes = panel["chrom"].cat.categories
     if placed.any():
         for rows, candidates in _join(position_keys(study, chromosomes), position_keys(panel, chromosomes)):
-            _choose(located, study, panel, rows, candidates)
+            _choose(located, study, panel, rows, candidates, ordered)
     if by != "position" and not placed.all():
         for rows, candidates in _join(_id_keys(study, ~placed), _id_keys(panel, np.ones(len(panel), bool))):
-            _choose(located, study, panel, rows, candidates)
+            _choose(located, study, panel, rows, candidates, ordered)
     return located
 
 
@@ -95,13 +96,16 @@ def _join(keys: Ints, panel_keys: Ints) -> Iterator[tuple[Ints, Ints]]:
             yield start + rows, order[first[rows] + within]
 
 
-def _choose(located: Located, study: pd.DataFrame, panel: pd.DataFrame, rows: Ints, candidates: Ints) -> None:
+def _choose(
+    located: Located, study: pd.DataFrame, panel: pd.DataFrame, rows: Ints, candidates: Ints, ordered: bool
+) -> None:
     """Record each row's best candidate: by its alleles, then by an equal ID, then by passing QC."""
     alignment, snp, hidden = _compare_alleles(study, panel, rows, candidates)
     ids = study["id"].iloc[rows].to_numpy(object)
     other_id = (ids != panel["id"].iloc[candidates].to_numpy(object)) | (ids == UNKNOWN)
     failed_qc = (panel["status"].iloc[candidates] != "ok").to_numpy()
-    rank = 4 * _STRAND_RANK[alignment] + 2 * other_id + failed_qc
+    opposite = ordered & ~snp & (alignment == Alignment.SWAPPED)
+    rank = 8 * _STRAND_RANK[alignment] + 4 * opposite + 2 * other_id + failed_qc
     order = np.lexsort((rank, rows))
     starts = np.flatnonzero(np.diff(rows[order], prepend=-1))
     tied = np.append((np.diff(rows[order]) == 0) & (np.diff(rank[order]) == 0), False)[starts]

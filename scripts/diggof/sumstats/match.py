@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 TABLE_COLUMNS = ("chrom", "pos", "id", "effect_allele", "other_allele", "freq", "z", "alleles", "status")
 PANEL_COLUMNS = ("chrom", "pos", "id", "effect_allele", "other_allele", "haploid", "status", "freq", "mac")
 _ALIGNMENT_LABELS = ("same", "swapped", "other strand", "other strand, swapped", "not given", "unmatched")
+_SWAPPED_SHARE = 0.01
 _CATEGORIES = ("chrom", "effect_allele", "other_allele", "status")
 
 
@@ -31,7 +32,8 @@ class Matched:
     """`variants` has a row per variant of the table: the TABLE_COLUMNS, signed, haploid, in_panel and row.
 
     Matched variants have the panel's position, alleles and frequency, and z for the panel's effect
-    allele, so nothing later depends on the table's allele order or strand.
+    allele, so nothing later depends on the table's allele order or strand. The study's beta and
+    study_freq are for that allele too. They, se and n are NaN where unknown.
     """
 
     variants: pd.DataFrame
@@ -63,7 +65,7 @@ def match_study(
     filters.drop_by_panel(statuses, panel, located.row, matching["min_panel_mac"])
     filters.drop_by_sample_size(statuses, table, matching, file)
     panel_freq = filters.panel_values(panel, "freq", located.row)
-    z, signed, alignment = _orient(study, located, panel_freq, statuses, matching, signs_needed)
+    z, signed, alignment, study_freq = _orient(study, located, panel_freq, statuses, matching, signs_needed)
     filters.drop_duplicates(statuses, located.row, z, file)
     if not statuses.ok.any():
         raise InputError(
@@ -81,6 +83,10 @@ def match_study(
         haploid=(located.row >= 0) & panel["haploid"].to_numpy()[located.row],
         in_panel=located.row >= 0,
         row=located.row,
+        beta=np.where(signed & np.isfinite(table["beta"]), np.copysign(table["beta"].to_numpy(), z), np.nan),
+        se=table["se"].where((table["se"] > 0) & np.isfinite(table["se"])),
+        n=table["n"],
+        study_freq=study_freq,
     )
     return Matched(variants, selected)
 
@@ -99,6 +105,11 @@ def _locate(
         overlap.check_build(table, study.build, build, file)
         overlap.check_shared_ids(table, panel, file)
     located = locate(table, panel, by)
+    # A PLINK panel may not keep REF and ALT in order. Its SNPs show whether it does.
+    if study.tests_alt and located.several.any():
+        snps = located.shows_strand
+        if snps.any() and located.swapped[snps].mean() < _SWAPPED_SHARE:
+            located = locate(table, panel, by, ordered=True)
     found = located.row >= 0
     if chromosomes:
         asked = table["chrom"].isin([*chromosomes, UNPLACED]).to_numpy()
@@ -128,8 +139,8 @@ def _orient(
     statuses: status.Statuses,
     matching: Mapping[str, Any],
     signs_needed: bool,
-) -> tuple[Floats, Bools, Ints]:
-    """Z for the panel's effect allele, whether its sign is known, and the final alignment."""
+) -> tuple[Floats, Bools, Ints, Floats]:
+    """Z for the panel's effect allele, whether its sign is known, the final alignment, and its frequency."""
     table, file = study.variants, study.file
     has_alleles = located.alignment != Alignment.NO_ALLELES
     reported = np.where(has_alleles, table["freq"], np.nan)
@@ -149,7 +160,9 @@ def _orient(
     z = table["z"].to_numpy()
     z = np.where(signed, np.where(located.swapped != reverse, -z, z), np.abs(z)) + np.float32(0)  # no -0
     other_strand = np.where(located.swapped, Alignment.OTHER_STRAND.value, Alignment.OTHER_STRAND_SWAPPED.value)
-    return z, signed, np.where(reverse, other_strand, located.alignment).astype(np.int8)
+    freq = np.where(reverse, 1 - frequencies.study, frequencies.study)
+    freq[unsettled | frequencies.minor_only | (located.row < 0)] = np.nan
+    return z, signed, np.where(reverse, other_strand, located.alignment).astype(np.int8), freq
 
 
 def _as_in_panel(table: pd.DataFrame, panel: pd.DataFrame, row: Ints) -> pd.DataFrame:

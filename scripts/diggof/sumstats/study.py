@@ -11,6 +11,7 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from diggof.errors import InputError
+from diggof.io.cells import show
 from diggof.io.gwas import GwasTable
 from diggof.progress import progress
 from diggof.sumstats.scores import holds_odds_ratios, z_scores
@@ -23,17 +24,17 @@ _DISAGREEING_SHARE = 0.01
 
 @dataclass(frozen=True)
 class Study:
-    """`variants` has chrom, pos, id, effect_allele, other_allele, freq, n, failed, z and signed."""
+    """`variants` has chrom, pos, id, effect_allele, other_allele, freq, n, failed, z, signed, beta and se."""
 
     file: str
     build: str | None
     variants: pd.DataFrame
+    tests_alt: bool = False  # the effect allele is ALT in every row
 
 
-def load_study(path: str | Path, columns: Mapping[str, str]) -> Study:
+def load_study(path: str | Path, columns: Mapping[str, str | None], build: str | None = None) -> Study:
     """Stream the table at `path`. `columns` is the config's mapping from roles to column names."""
-    table = GwasTable(path, columns)
-    log.info(f"Columns of {table.file}: {table.description}.")
+    table = GwasTable(path, columns, build)
     parts: dict[str, list[pd.Series]] = {}
     counts: Counter[str] = Counter()
     for block in progress(table.blocks(), f"Reading {table.file}", unit="block"):
@@ -44,7 +45,10 @@ def load_study(path: str | Path, columns: Mapping[str, str]) -> Study:
                 f"and near 1 where p is large. Name it so: `columns: {{odds_ratio: {name}}}`."
             )
         scores = z_scores(block)
-        kept = block[list(_KEPT)].assign(z=scores.z.astype(np.float32), signed=scores.signed)
+        numbers = {"z": scores.z, "beta": block["beta"].to_numpy(), "se": block["se"].to_numpy()}
+        with np.errstate(over="ignore"):
+            small = {name: values.astype(np.float32) for name, values in numbers.items()}
+        kept = block[list(_KEPT)].assign(**small, signed=scores.signed & block["oriented"])
         for name, values in kept.items():
             parts.setdefault(name, []).append(values.copy())
         counts.update(
@@ -52,15 +56,36 @@ def load_study(path: str | Path, columns: Mapping[str, str]) -> Study:
             compared=int(scores.compared.sum()),
             disagree=int(scores.disagree.sum()),
         )
+    _report_columns(table, columns)
     _report(counts, table.file)
     variants = pd.DataFrame({name: _join(parts.pop(name)) for name in list(parts)}, copy=False)
-    return Study(table.file, table.metadata.build, variants)
+    return Study(table.file, table.metadata.build, variants, table.tests_alt)
 
 
 def _join(pieces: list[pd.Series]) -> pd.Series:
     if isinstance(pieces[0].dtype, pd.CategoricalDtype):
         return pd.Series(union_categoricals(pieces))
     return pd.concat(pieces, ignore_index=True)
+
+
+def _report_columns(table: GwasTable, columns: Mapping[str, str | None]) -> None:
+    """Say what was read, and what a missing column costs unless the config switched it off."""
+    unused = f" Passed over: {show(table.passed_over, 30)}." if table.passed_over else ""
+    log.info(f"Columns of {table.file}: {table.description}.{unused}")
+    roles = {*table.roles, *columns}
+    costs = []
+    if "n" not in roles and not {"n_cases", "n_controls"} <= roles:
+        costs.append("n, so `min_n_share` and `min_study_mac` are off")
+    if "freq" not in roles:
+        costs.append("freq, so `max_freq_gap` and `min_study_mac` are off")
+    positional = any("pos" in name.lower() or "bp" in name.lower() for name in table.passed_over)
+    if positional and not {"chrom", "pos"} <= roles:
+        costs.append("chrom and pos, so rows whose IDs are not the panel's may be lost")
+    if costs:
+        log.warning(
+            f"{table.file} has no column known as {'; nor as '.join(costs)}.{unused} "
+            "Name such a column under `columns`, or set it to null there to go without."
+        )
 
 
 def _report(counts: Counter[str], file: str) -> None:
