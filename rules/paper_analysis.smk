@@ -4,7 +4,7 @@
 include: "../Snakefile"
 
 
-from diggof.paper.cohorts import SAFEGUARDS
+from diggof.paper.cohorts.stand_ins import SAFEGUARDS
 
 # This run's genes, and those of a run with the default safeguards if its results are inside.
 COMPARED = {"paper": "{trait}/genes.tsv"}

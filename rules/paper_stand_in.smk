@@ -4,7 +4,7 @@
 include: "paper_shared.smk"
 
 
-from diggof.paper.cohorts import stand_in
+from diggof.paper.cohorts.stand_ins import stand_in
 
 DESIGN = stand_in(SETTINGS["study"], quick=SETTINGS["quick"])
 

@@ -4,8 +4,8 @@
 include: "paper_shared.smk"
 
 
-from diggof.paper.effort import effort
-from diggof.paper.plots import FIGURES, OUTPUTS, study_of
+from diggof.paper.studies.effort import effort
+from diggof.paper.figures.plots import FIGURES, OUTPUTS, study_of
 
 STUDY = SETTINGS["study"]
 NUMBERS = {name: f"{name}.tsv" for name in OUTPUTS[STUDY]}

@@ -4,7 +4,7 @@ import atexit
 import re
 import time
 
-from diggof.config import load_layers
+from diggof.config.load import load_layers
 from diggof.pipeline.messages import failure, resume_command, summary
 from diggof.pipeline.ownership import claim, require_writable
 from diggof.pipeline.plan import Plan

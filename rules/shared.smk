@@ -11,6 +11,6 @@ sys.path.append(str(Path(workflow.current_basedir).parent / "scripts"))
 from diggof.errors import InputError
 from diggof.pipeline.ownership import guard
 from diggof.pipeline.tracking import tracked
-from diggof.step import ERROR_PREFIX
+from diggof.pipeline.step import ERROR_PREFIX
 
 TRAIT_FOLDERS, INPUT_FILES = [], []  # for guard.smk; an analysis has some

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from diggof.pipeline.check import check_quickly
-from diggof.step import step
+from diggof.pipeline.step import step
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

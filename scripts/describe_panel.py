@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from diggof.io import frames
+from diggof.io import npz
 from diggof.model.null_model import intercept_only, save_model
-from diggof.step import step
+from diggof.pipeline.step import step
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake) as out:
-    people = frames.load_frame(snakemake.input.qc, "people")
+    people = npz.load_frame(snakemake.input.qc, "people")
     kept = np.flatnonzero(people["status"] == "ok")
     save_model(out["model"], intercept_only(kept, people["sex"].to_numpy() == 1))
     summary = {"kind": "sumstats", "n_people": len(kept), "n_cases": None, "n_controls": None}

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.io.matrices import write_matrices
-from diggof.io.store import Genotypes
-from diggof.model.ld import batch_ld
-from diggof.model.markers import load_scores
 from diggof.model.null_model import load_model
-from diggof.model.scores import Cohort
-from diggof.step import step
+from diggof.pipeline.step import step
+from diggof.scores.ld import batch_ld
+from diggof.scores.matrices import write_matrices
+from diggof.scores.scan import load_scores
+from diggof.scores.variants import Cohort
+from diggof.store.genotypes import Genotypes
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.cohort.batches import load_groups
-from diggof.io import frames
-from diggof.io.details import save_details
-from diggof.io.tabix import write_indexed
-from diggof.io.tsv import write_table
+from diggof.io import npz
+from diggof.io.tables.tabix import write_indexed
+from diggof.io.tables.tsv import write_table
 from diggof.names import lead_test
 from diggof.pipeline import gather
-from diggof.step import step
+from diggof.pipeline.step import step
+from diggof.scores.top_genes import save_details
+from diggof.sets.batches import load_groups
 from diggof.sumstats.selection import SELECTED_NOTE
 
 if TYPE_CHECKING:
@@ -19,11 +19,11 @@ with step(snakemake) as out:
     files, params = snakemake.input, snakemake.params
     groups, variants = load_groups(files.groups), gather.load_variants(files.variants)
     for path in files.status:  # absent for summary statistics, whose variants are the trait's own
-        variants["status"] = frames.load_frame(path, "variants", ["status"])["status"]
+        variants["status"] = npz.load_frame(path, "variants", ["status"])["status"]
     members = gather.member_table(groups, variants, files.pvalues)
     genes = gather.gene_table(groups, files.pvalues, members, variants["id"], params.tests)
     if "in_panel" in variants:
-        note = SELECTED_NOTE if frames.load_array(files.variants, "selected") else ""
+        note = SELECTED_NOTE if npz.load_array(files.variants, "selected") else ""
         genes = gather.with_matching(genes, groups, variants, note)
     gather.warn_of_gaps(params.trait, genes)
     label = {"data": "simulated"} if params.simulated else {}

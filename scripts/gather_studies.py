@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.paper.tables import write_numbers
-from diggof.step import step
+from diggof.paper.studies.tables import write_numbers
+from diggof.pipeline.step import step
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

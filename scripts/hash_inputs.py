@@ -4,7 +4,7 @@ import json
 from typing import TYPE_CHECKING
 
 from diggof.pipeline.record import checksums
-from diggof.step import step
+from diggof.pipeline.step import step
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.io.genotypes import import_genotypes
-from diggof.step import step
+from diggof.io.genotypes.readers import import_genotypes
+from diggof.pipeline.step import step
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from diggof.io import frames
-from diggof.io.tsv import write_table
-from diggof.step import step
+from diggof.io import npz
+from diggof.io.tables.tsv import write_table
+from diggof.pipeline.step import step
 from diggof.sumstats.match import PANEL_COLUMNS, TABLE_COLUMNS, compact, match_study
 from diggof.sumstats.panel_ld import report_panel_size
 from diggof.sumstats.study import load_study
@@ -16,9 +16,9 @@ if TYPE_CHECKING:
 
 with step(snakemake) as out:
     params = snakemake.params
-    n_people = (frames.load_frame(snakemake.input.qc, "people", ["status"])["status"] == "ok").sum()
+    n_people = (npz.load_frame(snakemake.input.qc, "people", ["status"])["status"] == "ok").sum()
     report_panel_size(n_people, ld_from_study=params.matching["ld_from_study"])
-    panel = compact(frames.load_frame(snakemake.input.qc, "variants", PANEL_COLUMNS))
+    panel = compact(npz.load_frame(snakemake.input.qc, "variants", PANEL_COLUMNS))
     matched = match_study(
         load_study(snakemake.input.sumstats, params.columns, params.build),
         panel,
@@ -28,5 +28,5 @@ with step(snakemake) as out:
         signs_needed=params.needs_signs,
     )
     selected = np.array(matched.selected)
-    frames.save(out["matched"], variants=matched.variants, selected=selected, n_people=np.array(n_people))
+    npz.save(out["matched"], variants=matched.variants, selected=selected, n_people=np.array(n_people))
     write_table(matched.variants[list(TABLE_COLUMNS)], out["table"])

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.io.tsv import write_table
-from diggof.paper.calibration import calibration, gene_pvalues, qq_figure, quantiles
-from diggof.paper.tables import labelled
+from diggof.io.tables.tsv import write_table
+from diggof.paper.figures.calibration import calibration, gene_pvalues, qq_figure, quantiles
+from diggof.paper.studies.tables import labelled
+from diggof.pipeline.step import step
+from diggof.report.figures.style import save_figure
 from diggof.report.genes import read_genes
-from diggof.report.style import save_figure
-from diggof.step import step
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.io.details import load_details
-from diggof.io.tsv import write_table
-from diggof.paper.drawing import draw_gene_nulls
-from diggof.paper.gene_nulls import gene_nulls
-from diggof.paper.tables import labelled
-from diggof.report.style import save_figure
-from diggof.step import step
+from diggof.io.tables.tsv import write_table
+from diggof.paper.figures.drawing import draw_gene_nulls
+from diggof.paper.figures.gene_nulls import gene_nulls
+from diggof.paper.studies.tables import labelled
+from diggof.pipeline.step import step
+from diggof.report.figures.style import save_figure
+from diggof.scores.top_genes import load_details
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

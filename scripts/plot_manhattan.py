@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+from diggof.pipeline.step import step
+from diggof.report.figures.manhattan import manhattan_figure
+from diggof.report.figures.style import save_figure
 from diggof.report.genes import read_genes
-from diggof.report.manhattan import manhattan_figure
-from diggof.report.style import save_figure
-from diggof.step import step
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.io.tsv import read_table
-from diggof.paper.drawing import draw
-from diggof.paper.plots import FIGURES
-from diggof.report.style import save_figure
-from diggof.step import step
+from diggof.io.tables.tsv import read_table
+from diggof.paper.figures.drawing import draw
+from diggof.paper.figures.plots import FIGURES
+from diggof.pipeline.step import step
+from diggof.report.figures.style import save_figure
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.cohort.qc import run_qc
-from diggof.cohort.qc_tables import people_table, relatives_table
-from diggof.cohort.roster import read_roster
-from diggof.io import frames
-from diggof.io.store import Genotypes
-from diggof.io.tsv import write_table
-from diggof.step import step
+from diggof.io import npz
+from diggof.io.tables.tsv import write_table
+from diggof.pipeline.step import step
+from diggof.qc.people import read_roster
+from diggof.qc.run import run_qc
+from diggof.qc.tables import people_table, relatives_table
+from diggof.store.genotypes import Genotypes
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -23,7 +23,7 @@ with step(snakemake) as out:
         sex_column=params.qc["sex_column"],
     )
     outcome = run_qc(genotypes, roster, params.qc, params.chromosomes, hardy_weinberg=params.is_panel)
-    frames.save(
+    npz.save(
         out["qc"],
         people=outcome.people[["FID", "IID", "sex", "status"]],
         variants=outcome.variants,

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.io.frames import save
-from diggof.paper.effort import effort
-from diggof.paper.studies import run_batch
-from diggof.step import step
+from diggof.io.npz import save
+from diggof.paper.studies.catalogue import run_batch
+from diggof.paper.studies.effort import effort
+from diggof.pipeline.step import step
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

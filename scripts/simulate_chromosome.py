@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.io.frames import save
-from diggof.paper.chromosome import simulate_chromosome
-from diggof.paper.cohorts import stand_in
-from diggof.step import step
+from diggof.io.npz import save
+from diggof.paper.cohorts.chromosome import simulate_chromosome
+from diggof.paper.cohorts.stand_ins import stand_in
+from diggof.pipeline.step import step
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.cohort.qc_tables import variants_table
-from diggof.io import frames
-from diggof.io.tsv import write_table
-from diggof.step import step
+from diggof.io import npz
+from diggof.io.tables.tsv import write_table
+from diggof.pipeline.step import step
+from diggof.qc.tables import variants_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake) as out:
-    traits = (frames.load_frame(path, "variants") for path in snakemake.input.traits)
-    write_table(variants_table(frames.load_frame(snakemake.input.qc, "variants"), traits), out["variants"])
+    traits = (npz.load_frame(path, "variants") for path in snakemake.input.traits)
+    write_table(variants_table(npz.load_frame(snakemake.input.qc, "variants"), traits), out["variants"])

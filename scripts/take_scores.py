@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.cohort.batches import load_batch
-from diggof.model.markers import adopt_scores, save_scores
-from diggof.step import step
+from diggof.pipeline.step import step
+from diggof.scores.scan import adopt_scores, save_scores
+from diggof.sets.batches import load_batch
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.paper.cohort_files import write_cohort
-from diggof.paper.cohorts import stand_in
-from diggof.step import step
+from diggof.paper.cohorts.files import write_cohort
+from diggof.paper.cohorts.stand_ins import stand_in
+from diggof.pipeline.step import step
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from diggof.pipeline.ownership import replace_figures
+from diggof.pipeline.step import step
 from diggof.report.page import write_report
 from diggof.report.run import RunFiles
-from diggof.step import step
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

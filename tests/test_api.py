@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from diggof import null_tail, set_test, set_tests
-from diggof.gof.members import build_members
-from diggof.gof.spec import NAMED, parse_test
-from diggof.null.methods import METHOD_NAMES
+from diggof.engine.gof.members import build_members
+from diggof.engine.pvalues.methods import METHOD_NAMES
+from diggof.engine.spec import NAMED, parse_test
 from support.references import equal, ld, null_scores
 from support.workflow import REPOSITORY
 

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from diggof.arguments import check_method, checked_null, checked_number, checked_scores, checked_test
 from diggof.arrays import Floats
-from diggof.gof.members import NoRanksError, build_members
-from diggof.gof.spec import TestSpec
-from diggof.gof.statistic import Member, log_pvalues
-from diggof.gof.transform import apply_transform
-from diggof.null.methods import METHODS
-from diggof.null.problem import Null, Query, Tail
+from diggof.engine.arguments import check_method, checked_null, checked_number, checked_scores, checked_test
+from diggof.engine.gof.members import NoRanksError, build_members
+from diggof.engine.gof.statistic import Member, log_pvalues
+from diggof.engine.pvalues.methods import METHODS
+from diggof.engine.pvalues.problem import Null, Query, Tail
+from diggof.engine.spec import TestSpec
+from diggof.engine.transform import apply_transform
 
 
 @dataclass(frozen=True)
@@ -177,7 +177,7 @@ def _lone_input(spec: TestSpec, log_p: Floats, null: Null, method: str, note: st
 
 
 def _skat(statistic: float, null: Null, note: str | None) -> Result:
-    from diggof.null.skat import log_tail  # it loads scipy.optimize, which is slow
+    from diggof.engine.aggregate.skat import log_tail  # it loads scipy.optimize, which is slow
 
     log_p = log_tail(statistic, null.corr)
     return _result(statistic, Tail(log_p, log_p), "exact", None, note)

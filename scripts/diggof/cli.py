@@ -7,15 +7,15 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from diggof.config import Config, input_files, load_layers, require_files
+from diggof.config.load import Config, input_files, load_layers, require_files
+from diggof.config.starter import copy_example, write_config
 from diggof.errors import InputError
-from diggof.launch import NO_RUN_FLAGS, has_flag, run_snakemake
 from diggof.names import trait_folders
+from diggof.pipeline.launch import NO_RUN_FLAGS, has_flag, run_snakemake
 from diggof.pipeline.messages import failure, resume_command, summary, wrap
 from diggof.pipeline.outputs import declared
 from diggof.pipeline.ownership import claim, guard
-from diggof.starter import copy_example, write_config
-from diggof.step import ERROR_PREFIX, collect_notes
+from diggof.pipeline.step import ERROR_PREFIX, collect_notes
 from diggof.version import __version__
 
 _SNAKEMAKE_FLAGS = "Other flags, such as --cores N, --profile slurm or --dry-run, go to Snakemake."

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from diggof.arguments import (
+from diggof.arrays import Bools, Floats
+from diggof.engine.aggregate import skat
+from diggof.engine.arguments import (
     check_method,
     checked_count,
     checked_null,
@@ -16,13 +18,11 @@ from diggof.arguments import (
     checked_scores,
     checked_test,
 )
-from diggof.arrays import Bools, Floats
-from diggof.gof.inverse import log_boundaries
-from diggof.gof.members import build_members, member_levels
-from diggof.gof.statistic import Member, log_pvalues
-from diggof.gof.transform import Transformation, transformation
-from diggof.null import skat
-from diggof.null.critical import critical_levels
+from diggof.engine.gof.inverse import log_boundaries
+from diggof.engine.gof.members import build_members, member_levels
+from diggof.engine.gof.statistic import Member, log_pvalues
+from diggof.engine.pvalues.critical import critical_levels
+from diggof.engine.transform import Transformation, transformation
 
 SMALLEST_LEVEL = 1e-300
 _ENTRIES_AT_ONCE = 1 << 18

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from diggof.paper.coalescent import sample_variants
-from diggof.paper.cohorts import STAND_INS
+from diggof.paper.cohorts.coalescent import sample_variants
+from diggof.paper.cohorts.stand_ins import STAND_INS
 from support.filesets import people_table, variant_table, write_bed
 
 COVARIATES = ["c1", "c2", "c3", "c4"]

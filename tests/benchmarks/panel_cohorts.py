@@ -5,7 +5,7 @@ from itertools import cycle, islice
 import common
 import numpy as np
 
-from diggof.paper.coalescent import european_region
+from diggof.paper.cohorts.coalescent import european_region
 from support.gwas import default_matching
 
 WINDOW = 25_000

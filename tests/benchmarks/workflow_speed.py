@@ -12,7 +12,7 @@ import cohorts
 import numpy as np
 import settest
 
-from diggof.launch import run_snakemake
+from diggof.pipeline.launch import run_snakemake
 from support.filesets import run_tool
 from support.workflow import run, table, write_config
 

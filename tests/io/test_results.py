@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from diggof.io import frames
-from diggof.io.tabix import write_indexed
-from diggof.io.tsv import read_table, write_table
+from diggof.io import npz
+from diggof.io.tables.tabix import write_indexed
+from diggof.io.tables.tsv import read_table, write_table
 
 TEXT = st.text(st.sampled_from("=+-@'\" \t\r\n,;NA0e1é<"), min_size=1)
 
@@ -17,9 +17,9 @@ def test_any_name_comes_back_as_written(tmp_path_factory, names):
     folder = tmp_path_factory.mktemp("names")
     table = pd.DataFrame({"gene": names, "p": 0.5})
     write_table(table, folder / "t.tsv.gz")
-    frames.save(folder / "t.npz", table=table)
+    npz.save(folder / "t.npz", table=table)
     assert read_table(folder / "t.tsv.gz", text=["gene"])["gene"].tolist() == names
-    assert frames.load_frame(folder / "t.npz", "table")["gene"].tolist() == names
+    assert npz.load_frame(folder / "t.npz", "table")["gene"].tolist() == names
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+1+1", "-1+1", "@SUM(A1)", " =1"])

@@ -4,10 +4,10 @@ import pytest
 import statsmodels.formula.api as smf
 
 from diggof.errors import InputError
-from diggof.io.traits import Trait
+from diggof.io.samples.traits import Trait
 from diggof.model.glm import fit_glm
-from diggof.model.scores import Scorer, centre
 from diggof.model.trait import fit_trait
+from diggof.scores.variants import Scorer, centre
 from support.filesets import people_table, random_calls
 
 N = 300

@@ -5,7 +5,7 @@ from scipy import special, stats
 
 from diggof.model import saddlepoint
 from diggof.model.glm import fit_glm
-from diggof.model.scores import Scorer, centre
+from diggof.scores.variants import Scorer, centre
 
 
 def scores(y, carriers):

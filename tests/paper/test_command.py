@@ -2,12 +2,12 @@ import json
 
 import pytest
 
-from diggof.config import load, resolve
-from diggof.config import tests_by_method as methods_of
+from diggof.config.load import load, resolve
+from diggof.config.load import tests_by_method as methods_of
 from diggof.errors import InputError
-from diggof.launch import ROOT
-from diggof.paper.cohorts import STAND_INS
+from diggof.paper.cohorts.stand_ins import STAND_INS
 from diggof.paper.command import analysis_settings, reproduce, with_safeguards
+from diggof.pipeline.launch import ROOT
 
 
 @pytest.mark.parametrize(("name", "pcs", "categories"), [("crohn", 2, []), ("als", 0, ["gender", "country"])])

@@ -6,10 +6,10 @@ import statsmodels.api as sm
 from scipy import stats
 
 import diggof
-from diggof.paper import correlations, regression
-from diggof.paper.effort import effort
-from diggof.paper.empirical import EmpiricalNull
-from diggof.paper.power import Regression, mean_model_power, regression_power
+from diggof.paper.studies import correlations, regression
+from diggof.paper.studies.effort import effort
+from diggof.paper.studies.empirical import EmpiricalNull
+from diggof.paper.studies.power import Regression, mean_model_power, regression_power
 
 QUICK = effort(quick=True)
 

@@ -6,11 +6,11 @@ import pgenlib
 import pytest
 import statsmodels.api as sm
 
-from diggof.io.frames import save
-from diggof.paper.chromosome import plant_effect, simulate_chromosome
-from diggof.paper.cohort_files import write_cohort
-from diggof.paper.cohorts import PLANTED, stand_in
-from diggof.paper.layout import lay_out_genes, lay_out_people
+from diggof.io.npz import save
+from diggof.paper.cohorts.chromosome import plant_effect, simulate_chromosome
+from diggof.paper.cohorts.files import write_cohort
+from diggof.paper.cohorts.layout import lay_out_genes, lay_out_people
+from diggof.paper.cohorts.stand_ins import PLANTED, stand_in
 
 
 @cache

@@ -6,17 +6,17 @@ import pytest
 from scipy import stats
 
 import diggof
-from diggof.gof.transform import apply_fit
-from diggof.io.frames import save
-from diggof.io.tsv import read_table
-from diggof.paper import correlations, theory
-from diggof.paper.calibration import calibration, gene_pvalues, quantiles
-from diggof.paper.drawing import draw
-from diggof.paper.effort import effort
-from diggof.paper.plots import FIGURES, OUTPUTS, study_of
-from diggof.paper.studies import run_batch, studies
-from diggof.paper.survival import survival
-from diggof.paper.tables import write_numbers
+from diggof.engine.transform import apply_fit
+from diggof.io.npz import save
+from diggof.io.tables.tsv import read_table
+from diggof.paper.figures.calibration import calibration, gene_pvalues, quantiles
+from diggof.paper.figures.drawing import draw
+from diggof.paper.figures.plots import FIGURES, OUTPUTS, study_of
+from diggof.paper.studies import correlations, theory
+from diggof.paper.studies.catalogue import run_batch, studies
+from diggof.paper.studies.effort import effort
+from diggof.paper.studies.survival import survival
+from diggof.paper.studies.tables import write_numbers
 from diggof.report.genes import GeneResults
 
 QUICK = effort(quick=True)

@@ -6,10 +6,10 @@ import pytest
 import statsmodels.api as sm
 
 import diggof
-from diggof.paper import null_data, published
-from diggof.paper.effort import effort
-from diggof.paper.empirical import EmpiricalNull
-from diggof.paper.type1 import gaussian_errors, small_pvalues
+from diggof.paper.studies import null_data, published
+from diggof.paper.studies.effort import effort
+from diggof.paper.studies.empirical import EmpiricalNull
+from diggof.paper.studies.type1 import gaussian_errors, small_pvalues
 
 
 @pytest.mark.parametrize("test", ["bj", "rhc"])

@@ -5,10 +5,10 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from scipy import stats
 
+from diggof.report.figures.manhattan import manhattan_figure
+from diggof.report.figures.qq import inflation, null_band
+from diggof.report.figures.scale import Scale
 from diggof.report.genes import GeneResults
-from diggof.report.manhattan import manhattan_figure
-from diggof.report.qq import inflation, null_band
-from diggof.report.scale import Scale
 from support.results import gene_table
 
 

@@ -7,8 +7,8 @@ import yaml
 from scipy.stats import norm
 
 from diggof.errors import InputError
-from diggof.io.genotypes import scan_variants
-from diggof.io.store import join_variants
+from diggof.io.genotypes.readers import scan_variants
+from diggof.store.genotypes import join_variants
 from diggof.sumstats import status
 from diggof.sumstats.match import match_study
 from diggof.sumstats.study import load_study

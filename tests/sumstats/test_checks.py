@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from diggof.errors import InputError
-from diggof.io.genotypes import scan_variants
-from diggof.io.store import join_variants
+from diggof.io.genotypes.readers import scan_variants
+from diggof.store.genotypes import join_variants
 from diggof.sumstats.checks import check_sumstats
 from support.filesets import CALLS
 from support.gwas import default_matching, make_panel, make_study, write_study

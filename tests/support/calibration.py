@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from diggof import rejection_region
-from diggof.model.ld import COLLAPSED_MARKER, batch_ld
-from diggof.model.markers import collapse, score_batch
 from diggof.model.saddlepoint import CUTOFF, Saddlepoint
-from diggof.model.scores import Role, centre
+from diggof.scores.ld import COLLAPSED_MARKER, batch_ld
+from diggof.scores.scan import collapse, score_batch
+from diggof.scores.variants import Role, centre
 from support.filesets import open_store
 from support.models import batch_of, fitted_cohort
 from support.workflow import run, table

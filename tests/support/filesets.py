@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from diggof.io.genotypes import import_genotypes
-from diggof.io.store import Genotypes
+from diggof.io.genotypes.readers import import_genotypes
+from diggof.store.genotypes import Genotypes
 
 CALLS = {"field": "auto", "filters": ["PASS"], "min_dp": 0, "min_gq": 0}
 

@@ -63,7 +63,8 @@ def _be_child(arguments, cwd, screen):
         os.chdir(cwd or Path.cwd())
         from snakemake.script import PythonScript
 
-        from diggof import cli, launch
+        from diggof import cli
+        from diggof.pipeline import launch
 
         PythonScript.execute_script, launch.call = _execute_script, _call_snakemake
         code = cli.main(arguments)

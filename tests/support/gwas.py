@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
-from diggof.schema import schema
+from diggof.config.schema import schema
 from diggof.sumstats.match import match_study
 from diggof.sumstats.study import load_study
 from support.filesets import run_tool

@@ -6,7 +6,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from diggof.io.filesets import FORMATS
+from diggof.io.genotypes.filesets import FORMATS
 
 SCRIPTS = Path(__file__).parents[2] / "scripts"
 _DISTRIBUTIONS = {"PIL": "pillow", "yaml": "pyyaml", "mpl_toolkits": "matplotlib", "markupsafe": "jinja2"}
@@ -52,9 +52,9 @@ def environment(script):
 
 
 def _loaded_by(module, path):
-    """Many steps read the table of genotype formats, but only diggof.io.genotypes loads its readers."""
+    """Many steps read the table of genotype formats, but only diggof.io.genotypes.readers loads its readers."""
     readers = {entry.module for entry in FORMATS}
-    return imported_by(path) | readers if module == "diggof.io.genotypes" else imported_by(path) - readers
+    return imported_by(path) | readers if module == "diggof.io.genotypes.readers" else imported_by(path) - readers
 
 
 def _running(node):

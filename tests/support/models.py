@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from diggof.cohort.batches import Batch
-from diggof.io.traits import Trait
-from diggof.model.ld import batch_ld
-from diggof.model.markers import score_batch
-from diggof.model.scores import Cohort
+from diggof.io.samples.traits import Trait
 from diggof.model.trait import fit_trait
+from diggof.scores.ld import batch_ld
+from diggof.scores.scan import score_batch
+from diggof.scores.variants import Cohort
+from diggof.sets.batches import Batch
 
 AS_IN_THE_PAPER = {"collapse_mac": 0, "saddlepoint": False}
 SAFEGUARDS = {"collapse_mac": 10, "saddlepoint": True}

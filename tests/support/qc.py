@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from diggof.cohort.qc import run_qc
-from diggof.cohort.roster import everyone
-from diggof.config import resolve
+from diggof.config.load import resolve
+from diggof.qc.people import everyone
+from diggof.qc.run import run_qc
 from support.filesets import open_store, write_bed, write_vcf
 
 DROP_NOTHING = {"variant_missing": 1, "sample_missing": 1, "min_maf": 0, "min_info": 0, "hwe_p": 0}

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from diggof.config import resolve, tests_by_method
-from diggof.io.details import GeneDetail, save_details
-from diggof.io.tsv import write_table
+from diggof.config.load import resolve, tests_by_method
+from diggof.io.tables.tsv import write_table
 from diggof.names import lead_test, trait_folders
 from diggof.pipeline.record import run_record, trait_entry
+from diggof.report.figures.manhattan import manhattan_figure
+from diggof.report.figures.qq import qq_figure
+from diggof.report.figures.style import save_figure
 from diggof.report.genes import read_genes
-from diggof.report.manhattan import manhattan_figure
 from diggof.report.page import write_report
-from diggof.report.qq import qq_figure
 from diggof.report.run import RunFiles
-from diggof.report.style import save_figure
+from diggof.scores.top_genes import GeneDetail, save_details
 
 N_PEOPLE, N_MARKERS = 200, 8
 VERSIONS = {"diggof": "1.2.3", "python": "3.11.0", "snakemake": "9.27.0", "numpy": "2.0.0"}

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import yaml
 
-from diggof.io.tsv import read_table
+from diggof.io.tables.tsv import read_table
 
 REPOSITORY = Path(__file__).parents[2]
 EXAMPLE = REPOSITORY / "config" / "example"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from diggof.io.details import load_details
+from diggof.scores.top_genes import load_details
 from support.exports import CALL_FORMATS, GENES, simulate_cohort
 from support.references import reference
 from support.workflow import EXAMPLE, example_settings, run, table

@@ -3,11 +3,11 @@ import runpy
 import pytest
 
 from diggof.cli import main
-from diggof.cohort.groups import group_variants
-from diggof.config import load
-from diggof.io.genes import read_genes
-from diggof.io.genotypes import scan_variants
-from diggof.io.store import join_variants
+from diggof.config.load import load
+from diggof.io.genes.positions import read_genes
+from diggof.io.genotypes.readers import scan_variants
+from diggof.sets.groups import group_variants
+from diggof.store.genotypes import join_variants
 from support.forked import CASES, copy_case
 
 FOUR = {"MRPL39": 7, "JAM2": 6, "GABPA": 1, "LTN1": 4}

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from diggof.io.genotypes import scan_variants
+from diggof.io.genotypes.readers import scan_variants
 from support.filesets import CALLS, random_calls, write_vcf
 from support.gwas import make_study, write_study
 from support.imports import SCRIPTS, environment

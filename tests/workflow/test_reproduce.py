@@ -3,8 +3,8 @@ import sys
 import pytest
 from scipy import stats
 
-from diggof.paper.cohorts import PLANTED
-from diggof.paper.plots import FIGURES
+from diggof.paper.cohorts.stand_ins import PLANTED
+from diggof.paper.figures.plots import FIGURES
 from support.workflow import REPOSITORY, call, diggof, table
 
 pytestmark = pytest.mark.slow

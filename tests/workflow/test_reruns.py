@@ -58,6 +58,6 @@ def test_so_does_a_changed_library(finished, tmp_path):
         shutil.copytree(REPOSITORY / name, tmp_path / name)
     shutil.copy(REPOSITORY / "Snakefile", tmp_path)
     copy = {"PYTHONPATH": str(tmp_path / "scripts")}
-    with (tmp_path / "scripts/diggof/model/scores.py").open("a") as module:
+    with (tmp_path / "scripts/diggof/scores/variants.py").open("a") as module:
         module.write("# edited\n")
     assert "compute_scores" in planned(finished, env=copy)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from diggof import set_test
-from diggof.io.genotypes import scan_variants
+from diggof.io.genotypes.readers import scan_variants
 from diggof.sumstats.selection import SELECTED_NOTE
 from support.filesets import CALLS, random_calls, write_bed
 from support.gwas import TOOLS, flip_strands, make_study, match, plink2_gwas, scramble, write_study

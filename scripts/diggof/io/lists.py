@@ -9,10 +9,9 @@ import pandas as pd
 
 from diggof.arrays import Bools, Ints
 from diggof.errors import InputError
-from diggof.io.cells import fold, show
-from diggof.io.decoding import open_text
-from diggof.io.rows import SPACES, Row, detect_separator, first_lines, is_blank, read_rows, split_loosely
-from diggof.io.sample_ids import (
+from diggof.genome.variant_index import VariantIndex
+from diggof.io.annotation.variant_tables import LOCATING_NAMES, Locator
+from diggof.io.samples.ids import (
     FAMILY_NAMES,
     INDIVIDUAL_NAMES,
     USUAL_NAMES,
@@ -20,9 +19,10 @@ from diggof.io.sample_ids import (
     match_people,
     near_misses,
 )
-from diggof.io.text import Header, find_header, read_columns
-from diggof.io.variant_index import VariantIndex
-from diggof.io.variant_tables import LOCATING_NAMES, Locator
+from diggof.io.tables.decoding import open_text
+from diggof.io.tables.reader import Header, find_header, read_columns
+from diggof.io.tables.separators import SPACES, Row, detect_separator, first_lines, is_blank, read_rows, split_loosely
+from diggof.io.tables.values import fold, show
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from statsmodels.genmod.generalized_linear_model import GLM
 
 from diggof.arrays import Bools, Floats
 from diggof.errors import InputError
-from diggof.model.design import Design, build_design
+from diggof.model.design_matrix import Design, build_design
 from diggof.model.null_model import NullModel
 
 _FAMILIES = {"continuous": families.Gaussian, "binary": families.Binomial, "count": families.Poisson}

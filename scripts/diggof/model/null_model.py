@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from diggof.arrays import Bools, Floats, Ints
-from diggof.io import frames
+from diggof.io import npz
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def save_model(path: str | Path, model: TraitModel) -> None:
         for part in ("autosomal", "x_linked")
         for field in fields(NullModel)
     }
-    frames.save(path, people=model.people, males=model.males, **arrays)
+    npz.save(path, people=model.people, males=model.males, **arrays)
 
 
 def load_model(path: str | Path) -> TraitModel:

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from diggof.arrays import Bools, Floats
-from diggof.cohort.findings import a_few
 from diggof.errors import InputError
 from diggof.io.conditioning import condition_files
+from diggof.io.genotypes.variants import DUPLICATE, variant_keys
 from diggof.io.lists import find_variants, listed_variants
-from diggof.io.store import Genotypes
-from diggof.io.traits import Trait
-from diggof.io.variants import DUPLICATE, variant_keys
+from diggof.io.samples.traits import Trait
+from diggof.qc.messages import a_few
+from diggof.store.genotypes import Genotypes
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from scipy import special
 
 from diggof.arrays import Floats
 from diggof.errors import InputError
-from diggof.io.traits import Trait
+from diggof.io.samples.traits import Trait
 from diggof.model.glm import Fit, fit_glm
 from diggof.model.null_model import TraitModel
 from diggof.model.people import complete_people

@@ -12,9 +12,9 @@ from typing import Any
 import yaml
 
 from diggof.errors import InputError
-from diggof.launch import NO_RUN_FLAGS, ROOT, has_flag, run_snakemake
-from diggof.paper.cohorts import SAFEGUARDS, STAND_INS, StandIn
-from diggof.paper.plots import OUTPUTS
+from diggof.paper.cohorts.stand_ins import SAFEGUARDS, STAND_INS, StandIn
+from diggof.paper.figures.plots import OUTPUTS
+from diggof.pipeline.launch import NO_RUN_FLAGS, ROOT, has_flag, run_snakemake
 from diggof.pipeline.messages import failure, summary, wrap
 from diggof.pipeline.ownership import require_writable
 

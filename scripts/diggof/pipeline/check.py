@@ -5,18 +5,18 @@ import logging
 import numpy as np
 import pandas as pd
 
-from diggof.cohort.groups import check_group_files, group_variants
-from diggof.config import Config, inverts_ld
+from diggof.config.load import Config, inverts_ld
+from diggof.engine.pvalues.methods import caveat
 from diggof.errors import InputError
-from diggof.io.genotypes import contig_lengths, read_people, scan_variants
+from diggof.io.genotypes.people import align_people
+from diggof.io.genotypes.readers import contig_lengths, read_people, scan_variants
 from diggof.io.lists import listed_people, listed_variants
-from diggof.io.people import align_people
-from diggof.io.samples import read_pcs, read_samples
-from diggof.io.store import join_variants
+from diggof.io.samples.table import read_pcs, read_samples
 from diggof.model.people import complete_people, find_conditioned
-from diggof.null.methods import caveat
 from diggof.pipeline.check_covariates import check_covariates, require_distinct
 from diggof.pipeline.doubts import warn_of_doubts
+from diggof.sets.groups import check_group_files, group_variants
+from diggof.store.genotypes import join_variants
 from diggof.sumstats.checks import check_sumstats
 
 log = logging.getLogger(__name__)

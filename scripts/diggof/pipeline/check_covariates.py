@@ -4,9 +4,9 @@ import logging
 
 import pandas as pd
 
-from diggof.config import Config
+from diggof.config.load import Config
 from diggof.errors import InputError
-from diggof.io.samples import SampleTable
+from diggof.io.samples.table import SampleTable
 
 log = logging.getLogger(__name__)
 

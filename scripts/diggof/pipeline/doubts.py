@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator
 
-from diggof.config import Config
+from diggof.config.load import Config
 
 log = logging.getLogger(__name__)
 

@@ -10,13 +10,13 @@ import pandas as pd
 from scipy import special, stats
 
 from diggof.arrays import Ints
-from diggof.cohort.batches import member_genes
-from diggof.cohort.groups import Groups
-from diggof.io import frames
-from diggof.io.chromosomes import sort_key
-from diggof.io.details import TOP_GENES, GeneDetail
-from diggof.io.variants import variant_keys
-from diggof.model.scores import ROLE_NAMES, Role
+from diggof.genome.chromosomes import sort_key
+from diggof.io import npz
+from diggof.io.genotypes.variants import variant_keys
+from diggof.scores.top_genes import TOP_GENES, GeneDetail
+from diggof.scores.variants import ROLE_NAMES, Role
+from diggof.sets.batches import member_genes
+from diggof.sets.groups import Groups
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ _SMALLEST_P = 5e-324
 
 def load_variants(path: str | Path) -> pd.DataFrame:
     """The variants that the genes were made from, each with an ID to show."""
-    variants = frames.load_frame(path, "variants")
+    variants = npz.load_frame(path, "variants")
     unnamed = variants["id"].isin([".", ""])
     variants["id"] = variants["id"].astype("str")
     variants.loc[unnamed, "id"] = np.asarray(variant_keys(variants[unnamed]))
@@ -37,7 +37,7 @@ def load_variants(path: str | Path) -> pd.DataFrame:
 def member_table(groups: Groups, variants: pd.DataFrame, batches: Sequence[str]) -> pd.DataFrame:
     """A row per variant of each gene, with what became of it, and the gene's `number`."""
     pairs = pd.DataFrame({"number": member_genes(groups), "variant": groups.members})
-    roles = _join(frames.load_frame(path, "members") for path in batches)
+    roles = _join(npz.load_frame(path, "members") for path in batches)
     role = pairs.merge(roles, how="left", on=["number", "variant"])["role"].fillna(-1).to_numpy(dtype=int)
     table = variants[["chrom", "pos", "id", "effect_allele", "other_allele", "status"]].iloc[groups.members]
     table = table.reset_index(drop=True)
@@ -55,7 +55,7 @@ def gene_table(
     columns += [f"{kind}_{name}_{m}" for m in others for name in tests[m] for kind in ("p", "mlog10p")]
     table = groups.table
     wanted = ["status", "note", "n_tested", "top", "contradicted", "diggof_member", *columns]
-    results = _join(frames.load_frame(path, "genes") for path in batches)
+    results = _join(npz.load_frame(path, "genes") for path in batches)
     found = results.reindex(columns=["number", *wanted]).set_index("number").reindex(table.index)
     for name in tests[first]:
         p = found[f"p_{name}"].dropna()
@@ -85,7 +85,7 @@ def with_matching(genes: pd.DataFrame, groups: Groups, variants: pd.DataFrame, n
 def variant_table(variants: pd.DataFrame, batches: Sequence[str]) -> pd.DataFrame:
     """variants.tsv.gz: the variants that passed QC, in genome order."""
     columns = ["variant", "freq", "z", "role"]
-    scored = _join(frames.load_frame(path, name, columns) for path in batches for name in ("members", "loose"))
+    scored = _join(npz.load_frame(path, name, columns) for path in batches for name in ("members", "loose"))
     scored = scored.drop_duplicates("variant").sort_values("variant")
     table = variants[["chrom", "pos", "id", "effect_allele", "other_allele"]].iloc[scored["variant"]]
     z = scored["z"].to_numpy(float)
@@ -103,11 +103,11 @@ def variant_table(variants: pd.DataFrame, batches: Sequence[str]) -> pd.DataFram
 
 def top_details(genes: pd.DataFrame, lead: str, paths: Sequence[str], variants: pd.DataFrame) -> list[GeneDetail]:
     """The scores and LD of the top genes, each of which is among the top of its own batch."""
-    homes = {key: path for path in paths for key in frames.names(path)}
+    homes = {key: path for path in paths for key in npz.names(path)}
     details = []
     for number in genes[f"mlog10p_{lead}"].dropna().astype(float).nlargest(TOP_GENES).index:
         path = homes[f"markers{number}"]
-        markers, corr = frames.load_frame(path, f"markers{number}"), frames.load_array(path, f"corr{number}")
+        markers, corr = npz.load_frame(path, f"markers{number}"), npz.load_array(path, f"corr{number}")
         numbers = markers["variant"].to_numpy()
         ids = _marker_ids(numbers, variants["id"]).tolist()
         pos = np.where(numbers < 0, 0, variants["pos"].to_numpy()[numbers])

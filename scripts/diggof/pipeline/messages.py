@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from diggof.names import lead_test
-from diggof.step import ERROR_PREFIX
+from diggof.pipeline.step import ERROR_PREFIX
 
 
 def summary(output: Path) -> str:

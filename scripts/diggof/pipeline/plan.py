@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from diggof.config import (
+from diggof.config.load import (
     Config,
     function_files,
     input_files,
@@ -13,8 +13,8 @@ from diggof.config import (
     uses_saddlepoint,
 )
 from diggof.io.conditioning import condition_files
-from diggof.io.filesets import companions
-from diggof.io.gwas_metadata import metadata_file
+from diggof.io.genotypes.filesets import companions
+from diggof.io.gwas.metadata import metadata_file
 from diggof.names import trait_folders
 from diggof.pipeline.resources import default_batches, guess_size, requests
 

@@ -12,15 +12,15 @@ import pandas as pd
 
 from diggof.api import set_tests
 from diggof.arrays import Floats, Ints
-from diggof.cohort.batches import Batch
+from diggof.engine.transform import apply_fit
 from diggof.errors import NotApplicableError
-from diggof.gof.transform import apply_fit
-from diggof.io import frames
-from diggof.io.details import LARGEST_MATRIX, TOP_GENES
-from diggof.model.ld import COLLAPSED_MARKER
-from diggof.model.scores import Role
+from diggof.io import npz
 from diggof.names import lead_test
 from diggof.progress import progress
+from diggof.scores.ld import COLLAPSED_MARKER
+from diggof.scores.top_genes import LARGEST_MATRIX, TOP_GENES
+from diggof.scores.variants import Role
+from diggof.sets.batches import Batch
 from diggof.sumstats.panel_ld import contradiction
 
 NOBODY = -1
@@ -117,7 +117,7 @@ def gene_pvalues(gene: str, z: Floats, corr: Floats, testing: Testing) -> dict[s
 
 
 def save_results(path: str | Path, results: BatchResults) -> None:
-    frames.save(path, genes=results.genes, members=results.members, **results.details)
+    npz.save(path, genes=results.genes, members=results.members, **results.details)
 
 
 def _results(z: Floats, corr: Floats, tests: Mapping[str, Any], **options: Any) -> tuple[dict[str, Any], list[str]]:

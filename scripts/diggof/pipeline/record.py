@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from diggof.io.tsv import read_table
+from diggof.io.tables.tsv import read_table
 from diggof.names import lead_test
 from diggof.version import FORMAT_VERSION
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from diggof.io.filesets import companions
+from diggof.io.genotypes.filesets import companions
 
 _LINE_BYTES = 25  # a low guess at a line of a .bim, .fam or sample table
 _PACKED_ROW_BYTES = 20  # and at a compressed row of summary statistics

@@ -10,7 +10,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from diggof.launch import LIBRARY, ROOT
+from diggof.pipeline.launch import LIBRARY, ROOT
 from diggof.version import __version__
 
 _HASHED_BYTES = 1 << 20  # a larger file is known by its size and time

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
-from diggof.report import style
+from diggof.report.figures import style
 from diggof.report.genes import GeneResults
 
 _COMMON = {

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from diggof.io.tsv import read_pieces
+from diggof.io.tables.tsv import read_pieces
 
 
 @dataclass(frozen=True)

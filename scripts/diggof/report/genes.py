@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from diggof.arrays import Floats
-from diggof.io.tsv import read_table
+from diggof.io.tables.tsv import read_table
 from diggof.names import lead_test
 
 NO_CHROMOSOME = ("multiple", "NA", "0", "")

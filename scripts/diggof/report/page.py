@@ -11,17 +11,18 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
+from diggof.engine.pvalues.methods import caveat
 from diggof.names import safe_name
-from diggof.null.methods import caveat
-from diggof.report import style, wording
+from diggof.report import wording
 from diggof.report.embed import Picture, pack_genes, panel_pictures, whole_picture
+from diggof.report.figures import style
+from diggof.report.figures.gene import gene_figure
+from diggof.report.figures.manhattan import count_loci
+from diggof.report.figures.pcs import pc_figure, pc_pairs
+from diggof.report.figures.qq import inflation
 from diggof.report.funnel import Funnel
-from diggof.report.gene_figure import gene_figure
 from diggof.report.genes import NO_CHROMOSOME, GeneResults
-from diggof.report.manhattan import count_loci
-from diggof.report.methods import methods_text, model_name, sample_text
-from diggof.report.pc_figure import pc_figure, pc_pairs
-from diggof.report.qq import inflation
+from diggof.report.methods_text import methods_text, model_name, sample_text
 from diggof.report.references import cited_in
 from diggof.report.run import Run, RunFiles, Trait, read_run
 from diggof.report.top_genes import members_text, signal_pattern

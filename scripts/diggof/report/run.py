@@ -9,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from diggof.io.details import load_details
-from diggof.io.tsv import read_table
+from diggof.io.tables.tsv import read_table
 from diggof.report.funnel import Funnel, read_funnel, split_flags
 from diggof.report.genes import GeneResults, read_genes
 from diggof.report.top_genes import TopGene, best_markers, count_members, describe_genes
+from diggof.scores.top_genes import load_details
 
 # Top genes are shared out among the traits, which bounds the page's size and the time to draw it.
 _TOP_GENES_IN_ALL = 30

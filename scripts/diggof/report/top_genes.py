@@ -14,12 +14,12 @@ from scipy.special import log_ndtr
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.design import rejection_boundary
-from diggof.gof.spec import parse_test
-from diggof.io.details import GeneDetail
-from diggof.io.tsv import read_pieces
+from diggof.engine.spec import parse_test
+from diggof.io.tables.tsv import read_pieces
+from diggof.report.figures.style import label
 from diggof.report.genes import GeneResults
-from diggof.report.style import label
 from diggof.report.wording import counted
+from diggof.scores.top_genes import GeneDetail
 
 log = logging.getLogger(__name__)
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from diggof.config import needs_signs
+from diggof.config.load import needs_signs
 from diggof.errors import InputError
-from diggof.io.gwas import GwasTable
+from diggof.io.gwas.table import GwasTable
 from diggof.sumstats import overlap
 from diggof.sumstats.match import match_study
-from diggof.sumstats.scores import z_scores
 from diggof.sumstats.selection import check_selection
 from diggof.sumstats.study import load_study
+from diggof.sumstats.z_values import z_scores
 
 _FIRST_BLOCKS = 5
 

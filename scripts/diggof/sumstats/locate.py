@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from diggof.arrays import Bools, Ints
-from diggof.io.chromosomes import UNPLACED
+from diggof.genome.chromosomes import UNPLACED
 from diggof.sumstats.alleles import UNKNOWN, Alignment, align, hides_strand, is_snp
 
 _ROWS_AT_ONCE = 250_000

@@ -10,7 +10,7 @@ import pandas as pd
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
-from diggof.io.chromosomes import UNPLACED
+from diggof.genome.chromosomes import UNPLACED
 from diggof.sumstats import filters, overlap, status
 from diggof.sumstats.alleles import UNKNOWN, Alignment
 from diggof.sumstats.frequencies import compare_frequencies, report_gaps, settle_strands

@@ -6,7 +6,7 @@ import pandas as pd
 
 from diggof.arrays import Bools
 from diggof.errors import InputError
-from diggof.io.builds import LENGTHS
+from diggof.genome.builds import LENGTHS
 from diggof.sumstats.alleles import UNKNOWN
 from diggof.sumstats.locate import is_placed, position_keys
 

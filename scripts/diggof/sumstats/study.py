@@ -11,10 +11,10 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from diggof.errors import InputError
-from diggof.io.cells import show
-from diggof.io.gwas import GwasTable
+from diggof.io.gwas.table import GwasTable
+from diggof.io.tables.values import show
 from diggof.progress import progress
-from diggof.sumstats.scores import holds_odds_ratios, z_scores
+from diggof.sumstats.z_values import holds_odds_ratios, z_scores
 
 log = logging.getLogger(__name__)
 

@@ -1,1 +1,0 @@
-"""Quality control, kinship, principal components and the grouping of variants into genes."""

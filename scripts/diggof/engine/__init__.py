@@ -1,0 +1,1 @@
+"""Set tests on arrays. It knows nothing of genetics, files or Snakemake."""

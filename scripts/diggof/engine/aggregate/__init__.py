@@ -1,0 +1,1 @@
+"""Tests that sum over a set's inputs."""

@@ -1,0 +1,1 @@
+"""The gGOF statistics, their truncation and their boundaries."""

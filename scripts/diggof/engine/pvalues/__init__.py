@@ -1,0 +1,1 @@
+"""The null probabilities of the gGOF statistics, by each p-value method."""

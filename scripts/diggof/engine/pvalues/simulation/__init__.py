@@ -1,0 +1,1 @@
+"""Null probabilities from random draws."""

@@ -1,1 +1,0 @@
-"""Statistics, truncation, boundaries and transformations: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Files of gene positions and of sets."""

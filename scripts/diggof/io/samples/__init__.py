@@ -1,0 +1,1 @@
+"""The sample table: IDs, traits and covariates."""

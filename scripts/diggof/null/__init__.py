@@ -1,1 +1,0 @@
-"""Null probabilities of the statistics: one module per p-value method."""

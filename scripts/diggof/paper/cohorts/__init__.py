@@ -1,0 +1,1 @@
+"""Simulated stand-ins for the paper's cohorts."""

@@ -1,0 +1,1 @@
+"""The filters and checks of people and variants."""

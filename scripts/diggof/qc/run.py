@@ -1,0 +1,236 @@
+"""Quality control of a cohort: people first, then variants."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from diggof.arrays import Bools, Floats, Ints
+from diggof.errors import InputError
+from diggof.io.genotypes.people import UNKNOWN_SEX
+from diggof.io.lists import listed_people, listed_variants
+from diggof.qc import relatives
+from diggof.qc import variants as variant_qc
+from diggof.qc.dropped import Ledger
+from diggof.qc.heterozygosity import MIN_X_MARKERS, check_heterozygosity, check_sex, infer_sex
+from diggof.qc.messages import counted, skipped
+from diggof.qc.people import Roster
+from diggof.store.bits import MISSING
+from diggof.store.counts import count_by_person, minor
+from diggof.store.genotypes import Genotypes
+from diggof.structure.pruning import MIN_MAF, choose_markers, in_genome_order, is_autosomal
+
+log = logging.getLogger(__name__)
+
+SEX_MISMATCH = "sex mismatch"
+OUTLIER = "heterozygosity outlier"
+RELATIVE = "duplicate or relative"
+_LARGE_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What QC found, in the store's order.
+
+    people: FID, IID, sex, status, flags, missing, heterozygosity_f, recorded_sex, x_f.
+    variants: the store's columns, freq, mac, missing, hwe_p, in_equilibrium.
+    pairs: as `relatives.find_relatives` gives them.
+    """
+
+    people: pd.DataFrame
+    variants: pd.DataFrame
+    pairs: pd.DataFrame
+
+
+def run_qc(
+    genotypes: Genotypes,
+    roster: Roster,
+    settings: dict[str, Any],
+    chromosomes: Sequence[str] = (),
+    *,
+    hardy_weinberg: bool = True,
+) -> Outcome:
+    """Apply the `qc` section of the config. Every chromosome informs the checks, selected or not.
+
+    No trait plays a part. Unless `hardy_weinberg`, that filter is left to `trait_qc`.
+    """
+    return _Run(genotypes, roster, settings).finish(chromosomes, hardy_weinberg)
+
+
+class _Run:
+    """One run of QC. The order of the methods is the order of the steps."""
+
+    def __init__(self, genotypes: Genotypes, roster: Roster, settings: dict[str, Any]) -> None:
+        self.genotypes, self.roster, self.settings = genotypes, roster, settings
+        self.people = Ledger("people", pd.Series("ok", index=range(genotypes.n_people)))
+        self.variants = Ledger("variants", genotypes.variants["status"])
+        self.flags: dict[str, Bools] = {}
+        self.sex = roster.sex
+
+    def finish(self, chromosomes: Sequence[str], hardy_weinberg: bool) -> Outcome:
+        table = self.genotypes.variants
+        selected = table["chrom"].isin(chromosomes).to_numpy() | (not chromosomes)
+        self._apply_lists(selected)
+        rows = np.flatnonzero(self.variants.kept)
+        missing = self._drop_poorly_called(rows)
+        x_f = self._settle_sex(selected)
+        n_measured, measures = self.people.kept.sum(), self._measure(rows)
+        f, pairs = self._compare_people(measures, missing)
+        if self.people.kept.sum() < n_measured:
+            measures = self._measure(rows)
+        self._filter_variants(measures if hardy_weinberg else measures.assign(hwe_p=np.nan), selected)
+
+        labels = [np.where(flagged, label, "") for label, flagged in self.flags.items()]
+        flags = ["; ".join(filter(None, own)) for own in zip(*labels, strict=True)] if labels else ""
+        people = self.genotypes.people[["FID", "IID"]].assign(
+            sex=self.sex,
+            status=self.people.status.astype(str),
+            flags=flags,
+            missing=missing,
+            heterozygosity_f=f,
+            recorded_sex=self.roster.sex,
+            x_f=x_f,
+        )
+        variants = table.drop(columns="info", errors="ignore").assign(status=self.variants.status)
+        variants = variants.join(measures.drop(columns=["uncalled", "info"]))
+        variants["in_equilibrium"] = ~(variants["hwe_p"] < self.settings["hwe_p"])
+        log.info(
+            "The filters that need no trait kept %s people and %s variants.",
+            *(f"{x.kept.sum():,}" for x in (self.people, self.variants)),
+        )
+        return Outcome(people, variants, pairs)
+
+    def _apply_lists(self, selected: Bools) -> None:
+        table = self.genotypes.variants
+        if not self.variants.kept.any():
+            reasons = ", ".join(f"{count:,} for {why}" for why, count in table["status"].value_counts().items())
+            raise InputError(f"Every variant was left out on reading: {reasons}. See the `calls` settings.")
+        if not (self.variants.kept & selected).any():
+            present = ", ".join(table["chrom"][self.variants.kept].unique()[:30])
+            raise InputError(f"No variant lies on the chromosomes in `chromosomes`. The genotypes have {present}.")
+        self.people.drop(
+            ~self.roster.in_table,
+            "not in sample table",
+            "for having no row in the sample table",
+            fix="Check its IDs.",
+        )
+        for ledger, kind, listed, frame in (
+            (self.people, "samples", listed_people, self.genotypes.people),
+            (self.variants, "variants", listed_variants, table),
+        ):
+            if path := self.settings[f"keep_{kind}"]:
+                ledger.drop(~listed(path, frame), "not in keep list", f"by qc.keep_{kind}", fix=f"Check {path}.")
+            if path := self.settings[f"exclude_{kind}"]:
+                ledger.drop(listed(path, frame), "in exclude list", f"by qc.exclude_{kind}", fix=f"Check {path}.")
+        relatives.check_size(int(self.people.kept.sum()), self.settings)
+
+    def _drop_poorly_called(self, rows: Ints) -> Floats:
+        missing = count_by_person(self.genotypes, rows, MISSING, "Counting missing calls") / len(rows)
+        limit = self.settings["sample_missing"]
+        self.people.drop(
+            missing > limit,
+            variant_qc.MISSING_CALLS,
+            f"for missing more than {limit:g} of their calls",
+            fix=f"The median person misses {np.median(missing[self.people.kept]):.2g}. Raise qc.sample_missing, "
+            "or list the worst variants in qc.exclude_variants.",
+            warn_above=_LARGE_SHARE,
+        )
+        return missing
+
+    def _settle_sex(self, selected: Bools) -> Floats:
+        """Check recorded sex against X, and fill in the unknown. Returns each person's F on X."""
+        on_x = self.variants.kept & self.genotypes.variants["haploid"].to_numpy()
+        kept, recorded = self.people.kept, self.roster.sex
+        markers = choose_markers(self.genotypes, np.flatnonzero(on_x), kept)
+        x_f, inferred = infer_sex(self.genotypes, markers, kept)
+        self.sex = np.where(recorded == UNKNOWN_SEX, inferred, recorded).astype(np.int8)
+        if n_inferred := int((self.sex != recorded).sum()):
+            log.info("Sex was inferred from X for %s with none recorded.", counted(n_inferred, "person", "people"))
+        if (on_x & selected).any() and (n_unknown := int((kept & (self.sex == UNKNOWN_SEX)).sum())):
+            log.warning(
+                "The sex of %s is neither recorded nor clear from X. They count as diploid there, and stay out of "
+                "its Hardy-Weinberg test. Give a sex column in the sample table, or set `chromosomes: autosomes`.",
+                counted(n_unknown, "person", "people"),
+            )
+        if self._wanted("sex") and not skipped(self.settings, "sex", int(kept.sum()), len(markers), MIN_X_MARKERS):
+            names = self.genotypes.people["IID"].tolist()
+            self._flag("sex", SEX_MISMATCH, check_sex(names, recorded, inferred, self.settings))
+        return x_f
+
+    def _measure(self, rows: Ints) -> pd.DataFrame:
+        return variant_qc.measure_variants(self.genotypes, rows, self.people.kept, self.sex)
+
+    def _compare_people(self, measures: pd.DataFrame, missing: Floats) -> tuple[Floats, pd.DataFrame]:
+        """Heterozygosity and kinship, on the autosomal variants that would pass among the people so far."""
+        f, pairs = np.full(self.genotypes.n_people, np.nan), relatives.no_pairs()
+        if not self._wanted("heterozygosity") and not self._wanted("relatives"):
+            return f, pairs
+        table = self.genotypes.variants
+        fails = np.any([*variant_qc.failures(measures, self.settings).values()], axis=0)
+        sound = measures["freq"][~fails & is_autosomal(table)[measures.index]]
+        common = sound.index[minor(sound.to_numpy()) >= MIN_MAF].to_numpy()
+        markers = choose_markers(self.genotypes, common, self.people.kept)
+        if self._wanted("heterozygosity"):
+            f, outliers = check_heterozygosity(self.genotypes, markers, self.people.kept, self.settings)
+            self._flag("heterozygosity", OUTLIER, outliers)
+        if self._wanted("relatives"):
+            rows = in_genome_order(table, sound.index.to_numpy())
+            pairs = relatives.find_relatives(self.genotypes, rows, markers, self.people.kept, self.settings)
+            related = np.isin(np.arange(len(f)), pairs[["first", "second"]])
+            self._flag("relatives", RELATIVE, related, relatives.choose_dropped(pairs, missing))
+        return f, pairs
+
+    def _filter_variants(self, measures: pd.DataFrame, selected: Bools) -> None:
+        most_missing, least_maf, least_info = (self.settings[key] for key in ("variant_missing", "min_maf", "min_info"))
+        told = {
+            variant_qc.MISSING_CALLS: (
+                f"for more than {most_missing:g} of their calls missing",
+                "Raise qc.variant_missing to keep them.",
+                _LARGE_SHARE,
+            ),
+            variant_qc.MALE_HETEROZYGOTES: (
+                "for heterozygous calls in males on X, which count toward qc.variant_missing",
+                "Check the recorded sexes, and set `build` so that the pseudo-autosomal regions are known.",
+                _LARGE_SHARE * self.genotypes.variants["haploid"].mean(),
+            ),
+            variant_qc.POORLY_IMPUTED: (
+                f"for an imputation quality below {least_info:g}",
+                "Lower qc.min_info to keep them.",
+                _LARGE_SHARE,
+            ),
+            variant_qc.RARE: (
+                f"for a minor allele frequency below {least_maf:g}",
+                "Lower qc.min_maf to keep them.",
+                0.5,
+            ),
+            variant_qc.HARDY_WEINBERG: variant_qc.hardy_weinberg_words(self.settings),
+        }
+        for reason, fails in variant_qc.failures(measures, self.settings).items():
+            cause, fix, large = told[reason]
+            # A region may well be poorly imputed throughout. Its genes then say so in their status.
+            may_empty = reason == variant_qc.POORLY_IMPUTED
+            rows = measures.index[fails].to_numpy()
+            self.variants.drop(rows, reason, cause, fix=fix, warn_above=large, may_empty=may_empty)
+        self.variants.drop(
+            ~selected,
+            variant_qc.OTHER_CHROMOSOME,
+            "for lying outside `chromosomes`",
+            fix="Those inside it failed QC or the lists of variants.",
+        )
+
+    def _wanted(self, check: str) -> bool:
+        return self.settings[check] != "skip"
+
+    def _flag(self, check: str, label: str, flagged: Bools, to_drop: Bools | None = None) -> None:
+        self.flags[label] = flagged
+        if self.settings[check] == "remove":
+            self.people.drop(
+                flagged if to_drop is None else to_drop,
+                label,
+                f"by `qc: {{{check}: remove}}`",
+                fix="Set it to `report` to keep them.",
+                warn_above=_LARGE_SHARE,
+            )

@@ -1,0 +1,1 @@
+"""The scan of genotypes, and the record of a gene's scores."""

@@ -1,0 +1,1 @@
+"""Variants grouped into genes, sets and masks, and genes into batches."""

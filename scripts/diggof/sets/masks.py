@@ -1,0 +1,124 @@
+"""Masks: the subsets of each gene that are tested, by annotation and by frequency."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from diggof.arrays import Bools, Floats, Ints
+from diggof.errors import InputError
+from diggof.genome.variant_index import VariantIndex
+from diggof.io.annotation.files import open_annotations, open_frequencies, read_frequencies, read_mask_file
+from diggof.io.genes.sets import Sets
+from diggof.io.tables.values import show
+from diggof.sets.annotated import meet_conditions
+from diggof.sets.conditions import Condition
+from diggof.sets.membership import Membership
+
+log = logging.getLogger(__name__)
+
+_ANY_MAF = 0.5
+_ROUNDING = 1e-7  # so that 1 - 0.99, in single precision too, is within a limit of 0.01
+_COMMON = 0.05
+
+
+class Masks:
+    """The masks of a run, checked against the headers of the files that they need."""
+
+    def __init__(self, settings: Mapping[str, Any], sets: Sets) -> None:
+        specs = _specs(settings)
+        self.names = list(specs)
+        self._limits = {name: spec["max_maf"] for name, spec in specs.items() if spec["max_maf"] < _ANY_MAF}
+        self._annotations = open_annotations(settings["annotations"]) if settings["annotations"] else None
+        self._frequencies = open_frequencies(settings["frequencies"]) if settings["frequencies"] else None
+        self._by_set_label: dict[str, Bools] = {}
+        self._conditions: dict[str, list[tuple[int, Condition]]] = {}
+        for name, spec in specs.items():
+            labels = spec["labels"]
+            if labels and sets.labels:
+                condition, labels = Condition(labels), []
+                self._by_set_label[name] = condition.lists(sets.labels)
+                condition.require_seen(name, f"the `anno` lines of {Path(settings['sets']).name}")
+            if labels or spec["where"]:
+                self._conditions[name] = self._on_columns(name, labels, spec["where"])
+        if self._annotations and not self._conditions:
+            log.warning("`annotations` is not used, as no mask has `labels` or `where`. Add one under `masks`.")
+        if self._frequencies and not self._limits:
+            log.warning("`frequencies` is not used, as no mask has a `max_maf`. Add one under `masks`.")
+
+    def select(self, membership: Membership, index: VariantIndex, listed: Ints | None) -> dict[str, Bools]:
+        """The pairs of `membership` in each mask. For sets, `listed` says which of their members each pair is."""
+        kept = {name: np.ones(len(membership.rows), dtype=bool) for name in self.names}
+        for name, members in self._by_set_label.items():
+            kept[name] &= members[listed]
+        if self._annotations and self._conditions:
+            for name, met in meet_conditions(self._annotations, self._conditions, membership, index).items():
+                kept[name] &= met
+        if self._limits and (maf := self._minor_frequencies(membership, index)) is not None:
+            for name, limit in self._limits.items():
+                kept[name] &= maf[membership.rows] <= limit + min(_ROUNDING, limit / 1000)
+        return kept
+
+    def _on_columns(
+        self, name: str, labels: Sequence[str], where: Mapping[str, Sequence[str]]
+    ) -> list[tuple[int, Condition]]:
+        if self._annotations is None:
+            raise InputError(f'Mask "{name}" selects by annotation. Set `annotations` to the table that has them.')
+        columns = [(self._annotations.header.index(column), values) for column, values in where.items()]
+        columns += [(self._annotations.label_column(), labels)] if labels else []
+        return [(column, Condition(values)) for column, values in columns]
+
+    def _minor_frequencies(self, membership: Membership, index: VariantIndex) -> Floats | None:
+        """None before QC has counted them. A variant that QC dropped uncounted stays, to show its reason."""
+        own = None
+        if "freq" in index.variants:
+            freq = index.variants["freq"].to_numpy(float)
+            dropped = (index.variants["status"] != "ok").to_numpy()
+            own = np.where(np.isnan(freq) & dropped, 0, np.minimum(freq, 1 - freq))
+        if self._frequencies is None:
+            return own
+        name, outside = self._frequencies.header.path.name, read_frequencies(self._frequencies, index)
+        rows = np.flatnonzero(np.bincount(membership.rows, minlength=len(outside)))
+        absent = rows[np.isnan(outside[rows])]
+        if len(absent) == len(rows):
+            raise InputError(
+                f"{name} has no frequency for any variant in a gene or set. The genotypes have "
+                f"{show(index.examples())}. Use the same IDs or positions in both."
+            )
+        log.info(f"{name} lacks {len(absent):,} of the {len(rows):,} variants, which count as frequency 0.")
+        if own is not None and len(common := absent[own[absent] > max(_COMMON, *self._limits.values())]):
+            log.warning(
+                f"{name} lacks {len(common):,} variants that are common in the cohort, so they pass every "
+                f"`max_maf`: {show(index.keys(common[:100]), 3)}. Add them to it, or to `exclude_variants`."
+            )
+        return np.nan_to_num(outside)
+
+
+def stack_masks(whole: Membership, parts: Mapping[str, Membership]) -> Membership:
+    """One table with a row GENE.MASK for each gene of `whole` and each mask, which has a part of its variants."""
+    table, tables, owners = whole.table, [], []
+    status = table["status"].mask(np.bincount(whole.owners, minlength=len(table)) > 0, "no variant in the mask")
+    for number, (name, (_, some, _)) in enumerate(parts.items()):
+        tables.append(table.assign(gene=table["gene"] + f".{name}", mask=name, status=status))
+        owners.append(some * len(parts) + number)
+        if not len(some):
+            log.warning(f'Mask "{name}" holds no variant of any gene or set.')
+    table = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+    if len(repeated := table["gene"][table["gene"].duplicated()]):
+        raise InputError(f"Two masks give a row the name {show(repeated[:1])}. Rename one of them.")
+    return Membership(table, np.concatenate(owners), np.concatenate([part.rows for part in parts.values()]))
+
+
+def _specs(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The masks of `mask_file`, then those of `masks`. A name in both gets the settings of both."""
+    from_file = read_mask_file(settings["mask_file"]) if settings["mask_file"] else {}
+    specs = {}
+    for name in from_file | settings["masks"]:
+        spec = {"labels": [], "where": {}, "max_maf": _ANY_MAF, **settings["masks"].get(name, {})}
+        if name in from_file and spec["labels"]:
+            raise InputError(f'Mask "{name}" has labels in `mask_file` and in `masks`. Remove one of them.')
+        specs[name] = spec | {"labels": from_file.get(name, spec["labels"])}
+    return specs

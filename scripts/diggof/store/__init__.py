@@ -1,0 +1,1 @@
+"""Imported calls, and the kernels that work on them."""

@@ -1,0 +1,73 @@
+"""Hard calls packed four to a byte, and the processor instructions that work on them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+
+from diggof.arrays import Bools, Ints
+from diggof.compiled import intrinsic
+from diggof.progress import progress
+from diggof.store.genotypes import Genotypes
+
+TWO_COPIES, MISSING, HETEROZYGOUS = 0b00, 0b01, 0b10  # and 0b11 is no copy of the effect allele
+LOW_BITS = np.uint64(0x5555555555555555)
+ONE = np.uint64(1)
+PEOPLE_PER_WORD = 32
+LANES = 16
+_BLOCK_BYTES = 2**21
+
+
+def word_blocks(genotypes: Genotypes, rows: Ints, label: str) -> Iterator[tuple[slice, Ints]]:
+    """Yield slices of `rows` with their calls, as uint64 (variants, words). Slices start at multiples of 64."""
+    size = 64 * max(1, _BLOCK_BYTES // (16 * genotypes.n_people))
+    for start in progress(range(0, len(rows), size), label, unit="block"):
+        block = slice(start, start + size)
+        yield block, as_words(genotypes.read_packed(rows[block]))
+
+
+def as_words(packed: Ints) -> Ints:
+    """Bytes (variants, b) as uint64 (variants, ceil(b / 8)), padded with zeros."""
+    words = np.zeros((len(packed), -(-packed.shape[1] // 8)), dtype=np.uint64)
+    words.view(np.uint8)[:, : packed.shape[1]] = packed
+    return words
+
+
+def people_mask(people: Bools) -> Ints:
+    """Words in which the low bit of each chosen person's call is set."""
+    bits = np.zeros((1, 2 * len(people)), dtype=bool)
+    bits[0, ::2] = people
+    return as_words(np.packbits(bits, axis=1, bitorder="little"))[0]
+
+
+@intrinsic
+def popcount(_: Any, word: Any) -> Any:
+    """In compiled code, the number of set bits of a uint64."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), generate
+
+
+@intrinsic
+def add_lanes(_: Any, target: Any, target_row: Any, source: Any, source_row: Any) -> Any:
+    """In compiled code, `target[target_row] += source[source_row]` for C-ordered float32 (rows, LANES).
+
+    numba would unroll so short a loop into scalar additions, which take four times as long.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def address(position: int) -> Any:
+            array = context.make_array(signature.args[position])(context, builder, arguments[position])
+            rows = builder.bitcast(array.data, ir.VectorType(ir.FloatType(), LANES).as_pointer())
+            return builder.gep(rows, [arguments[position + 1]])
+
+        into, other = address(0), address(2)
+        builder.store(builder.fadd(builder.load(into, align=4), builder.load(other, align=4)), into, align=4)
+        return context.get_dummy_value()
+
+    matrix = types.Array(types.float32, 2, "C")
+    return types.void(matrix, types.intp, matrix, types.intp), generate

@@ -1,0 +1,1 @@
+"""How people are related: pruning, kinship and principal components."""

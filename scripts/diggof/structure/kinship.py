@@ -1,0 +1,146 @@
+"""KING-robust kinship (Manichaikul et al. 2010), in the between-family form that PLINK 2 uses."""
+
+import numpy as np
+import pandas as pd
+from numba import njit
+
+from diggof.arrays import Floats, Ints
+from diggof.progress import progress
+from diggof.store.bits import ONE, popcount, word_blocks
+from diggof.store.counts import minor, share
+from diggof.store.genotypes import Genotypes
+from diggof.structure.pruning import Markers
+
+_SCREEN_MARKERS = 16384
+_SCREEN_SD = 4.0
+_STAGE_WORDS = 32
+_TILE = 64
+
+
+def king(genotypes: Genotypes, rows: Ints, pairs: Ints) -> pd.DataFrame:
+    """Kinship of `pairs` (pairs, 2) of people over the `rows` called in both.
+
+    Also `n_variants`, the number of those rows, and `ibs0`, the share with opposite homozygotes.
+    """
+    people, places = np.unique(pairs, return_inverse=True)
+    places = np.ascontiguousarray(places.reshape(pairs.shape))
+    counts = np.zeros((len(pairs), 5), dtype=np.int64)
+    size = 64 * max(16, 2**20 // genotypes.n_people)
+    for start in progress(range(0, len(rows) if len(pairs) else 0, size), "Kinship", unit="block"):
+        _compare(_by_person(genotypes, rows[start : start + size], people), places, counts)
+    called, opposite, first, second, both = counts.T
+    distance = 4 * opposite + first + second - 2 * both
+    kinship = 0.5 - share(distance, 4 * np.minimum(first, second))
+    return pd.DataFrame({"kinship": kinship, "ibs0": share(opposite, called), "n_variants": called})
+
+
+def screen_pairs(genotypes: Genotypes, markers: Markers, people: Ints, level: float, most: int) -> Ints | None:
+    """The pairs of `people` whose kinship may exceed `level`, or None if there are more than `most`.
+
+    Markers are compared 2,048 at a time. A pair leaves once its estimate is _SCREEN_SD standard errors
+    below the level, which for most unrelated pairs is at once.
+    """
+    best = np.sort(np.argsort(-minor(markers.freq), kind="stable")[:_SCREEN_MARKERS])
+    planes = _by_person(genotypes, markers.rows[np.random.default_rng(0).permutation(best)], people)
+    n_stages = -(-planes.shape[2] // _STAGE_WORDS)
+    stages = np.zeros((n_stages, len(people), 2, _STAGE_WORDS), dtype=np.uint64)
+    homozygous, heterozygous = np.zeros((2, n_stages, len(people)))
+    for stage in range(n_stages):
+        part = planes[:, :, stage * _STAGE_WORDS : (stage + 1) * _STAGE_WORDS]
+        stages[stage, :, :, : part.shape[2]] = part[:, :2]
+        homozygous[stage], heterozygous[stage] = np.bitwise_count(part[:, ::2]).sum(axis=2).T
+    del planes
+    seen = np.minimum(64 * _STAGE_WORDS * np.arange(1, n_stages + 1), len(best))[:, None]
+    terms = _screen_terms(homozygous.cumsum(axis=0), heterozygous.cumsum(axis=0), seen, level)
+
+    pairs, n_found = np.empty((most, 2), dtype=np.int64), 0
+    for start in progress(range(0, len(people), _TILE), "Screening pairs", unit="block"):
+        n_found = _screen(stages, terms, start, pairs, n_found)
+        if n_found > most:
+            return None
+    return people[pairs[:n_found]]
+
+
+def _screen_terms(homozygous: Floats, heterozygous: Floats, seen: Ints, level: float) -> Floats:
+    """What the screen needs of each person after each stage, (stages, people, 4).
+
+    Kinship exceeds the level where the squared distance of two people is below (2 - 4 level) h a marker,
+    h being the lower heterozygosity. For unrelated people a marker adds 2h + 2h² to the variance of that
+    distance; for relatives, less. Missing calls are taken to fall at random.
+    """
+    called = np.maximum(homozygous + heterozygous, 1)
+    rate = heterozygous[-1] / called[-1]
+    slope = 2 - 4 * level
+    variance = seen * (2 * rate + 2 * rate**2) + (seen * slope) ** 2 * rate * (1 - rate) / seen[-1]
+    inflation = seen / called
+    terms = [homozygous * inflation, inflation, seen * slope * rate, _SCREEN_SD**2 * variance]
+    return np.stack(terms, axis=2)
+
+
+def _by_person(genotypes: Genotypes, rows: Ints, people: Ints) -> Ints:
+    """Bit planes over `rows`, (people, 3, words): homozygous, the call's high bit, and heterozygous."""
+    planes = np.zeros((len(people), 3, -(-len(rows) // 64)), dtype=np.uint64)
+    for block, words in word_blocks(genotypes, rows, "Reading markers"):
+        _transpose(words.view(np.uint8), people, block.start // 64, planes)
+    return planes
+
+
+@njit(cache=True)
+def _transpose(packed: Ints, people: Ints, first_word: int, planes: Ints) -> None:
+    for start in range(0, packed.shape[0], 64):
+        size = min(64, packed.shape[0] - start)
+        present = ~np.uint64(0) >> np.uint64(64 - size)
+        for index in range(people.shape[0]):
+            byte, shift = people[index] // 4, np.uint64(people[index] % 4 * 2)
+            low = high = np.uint64(0)
+            for bit in range(size):
+                call = np.uint64(packed[start + bit, byte]) >> shift
+                low |= (call & ONE) << np.uint64(bit)
+                high |= ((call >> ONE) & ONE) << np.uint64(bit)
+            word = first_word + start // 64
+            planes[index, 0, word] = ~(low ^ high) & present
+            planes[index, 1, word] = high
+            planes[index, 2, word] = high & ~low
+
+
+@njit(cache=True)
+def _compare(planes: Ints, pairs: Ints, counts: Ints) -> None:
+    for pair in range(pairs.shape[0]):
+        a, b = pairs[pair, 0], pairs[pair, 1]
+        homozygous = opposite = only_a = only_b = both = 0
+        for word in range(planes.shape[2]):
+            shared = planes[a, 0, word] & planes[b, 0, word]
+            homozygous += popcount(shared)
+            opposite += popcount(shared & (planes[a, 1, word] ^ planes[b, 1, word]))
+            only_a += popcount(planes[a, 2, word] & planes[b, 0, word])
+            only_b += popcount(planes[a, 0, word] & planes[b, 2, word])
+            both += popcount(planes[a, 2, word] & planes[b, 2, word])
+        counts[pair, 0] += homozygous + only_a + only_b + both
+        counts[pair, 1] += opposite
+        counts[pair, 2] += only_a + both
+        counts[pair, 3] += only_b + both
+        counts[pair, 4] += both
+
+
+@njit(cache=True)
+def _screen(stages: Ints, terms: Floats, start: int, pairs: Ints, n_found: int) -> int:
+    """Append the candidates whose first person is in the tile at `start`; count on when `pairs` is full."""
+    n_people = stages.shape[1]
+    for b in range(start + 1, n_people):
+        for a in range(start, min(b, start + _TILE)):
+            product = 0
+            for stage in range(stages.shape[0]):
+                for word in range(stages.shape[3]):  # a constant here would be unrolled, not vectorised
+                    both = stages[stage, a, 0, word] & stages[stage, b, 0, word]
+                    opposite = both & (stages[stage, a, 1, word] ^ stages[stage, b, 1, word])
+                    product += popcount(both) - 2 * popcount(opposite)
+                inflation = terms[stage, a, 1] * terms[stage, b, 1]
+                distance = terms[stage, a, 0] + terms[stage, b, 0] - 2 * product * inflation
+                excess = distance - min(terms[stage, a, 2], terms[stage, b, 2])
+                if excess * abs(excess) >= max(terms[stage, a, 3], terms[stage, b, 3]) * inflation:
+                    break
+            else:
+                if n_found < pairs.shape[0]:
+                    pairs[n_found, 0], pairs[n_found, 1] = a, b
+                n_found += 1
+    return n_found
