@@ -72,7 +72,7 @@ def _read(path: Path, *version: int) -> str:
 
 def _rows(path: Path, sheet: Any, mark_unsaved: bool = False) -> list[list[str]]:
     sheet.reset_dimensions()  # some writers state a wrong size, which would cut the table short
-    rows, size = [], 0
+    rows, size = list[list[str]](), 0
     for row in sheet.iter_rows():
         size += len(row)
         if size > MAX_CELLS:
