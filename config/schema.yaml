@@ -29,7 +29,7 @@ properties:
       properties:
         type:
           description: With `auto`, two distinct values are binary and more are continuous.
-          enum: [auto, binary, continuous, count]
+          enum: [auto, binary, continuous, count, survival]
           default: auto
         case:
           description: The value that marks a case, where that is not plain.
@@ -39,6 +39,14 @@ properties:
           description: "`rank_normal` replaces a continuous trait by the normal scores of its ranks."
           enum: [none, rank_normal]
           default: none
+        time:
+          description: For a survival trait, the column of times to the event or to censoring.
+          type: [string, "null"]
+          default: null
+        event:
+          description: For a survival trait, the column that says who had the event.
+          type: [string, "null"]
+          default: null
   covariates:
     description: Columns of `samples` to adjust for. Words become categories.
     $ref: "#/$defs/names"
@@ -57,6 +65,13 @@ properties:
   condition_on:
     description: Variants to adjust for, by ID or as chrom:pos:allele:allele, or a file that lists them. People with no call at one of them are left out.
     $ref: "#/$defs/names"
+  mixed_model:
+    description: Allow for relatives with a linear or logistic mixed model.
+    type: boolean
+    default: false
+  polygenic_predictions:
+    description: The _pred.list file of regenie's step 1, whose predictions become an offset for each chromosome.
+    $ref: "#/$defs/path"
   genes:
     description: Gene positions, as BED, GTF, GFF3, MAGMA gene.loc or PLINK glist.
     $ref: "#/$defs/path"
@@ -108,6 +123,25 @@ properties:
           exclusiveMinimum: 0
           maximum: 0.5
           default: 0.5
+  weights:
+    description: Weights of alleles in burden, skat, skato and acatv. Give `beta` for Beta(1, 25) of the MAF, `flat`, `from_sets`, or one of these settings. By default, scores are standardized.
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      beta:
+        description: The two parameters of a Beta density of the minor allele frequency.
+        type: array
+        items: {type: number, exclusiveMinimum: 0}
+        default: []
+      column:
+        description: The column of `annotations` that holds the weights.
+        type: [string, "null"]
+        default: null
+      from_sets:
+        description: Take the weights in SAIGE's set file or regenie's annotation file.
+        type: boolean
+        default: false
   calls:
     description: How VCF and BCF records are read.
     type: object
@@ -322,6 +356,9 @@ properties:
     exclusiveMinimum: 0
     exclusiveMaximum: 1
     default: 0.05
+  pathways:
+    description: Gene sets to test for enrichment, as GMT or MAGMA set files.
+    $ref: "#/$defs/paths"
   max_variants:
     description: A larger set is thinned by LD to this many markers, and its row says so.
     type: integer
@@ -339,6 +376,11 @@ properties:
     minimum: 1
     maximum: 5000
     default: null
+  traits_per_job:
+    description: The most traits that share one pass over the genotypes. It changes no result.
+    type: integer
+    minimum: 1
+    default: 25
   keep_ld:
     description: Keep the LD matrices, so that a new test need not estimate them again. By default, only for inputs under 1 GB.
     type: [boolean, "null"]

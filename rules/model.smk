@@ -19,7 +19,7 @@ rule compute_pcs:
     resources:
         **PLAN.resources("cohort"),
     params:
-        **tracked([CONFIG["pcs_file"]], **PLAN.settings("pcs", "pcs_file", "seed")),
+        **tracked([CONFIG.pcs_file], **PLAN.settings("pcs", "pcs_file", "seed")),
     script:
         "../scripts/compute_pcs.py"
 
@@ -43,7 +43,7 @@ rule compare_missingness:
         **PLAN.resources("tables"),
     params:
         **tracked(
-            [CONFIG["samples"]],
+            [CONFIG.samples],
             trait=PLAN.trait_name,
             spec=PLAN.trait_settings,
             **PLAN.settings("samples", "id_column", "qc"),

@@ -17,15 +17,15 @@ try:
     CONFIG_FILES = [Path(path).absolute() for path in workflow.config_settings.configfiles]
     PLAN = Plan(load_layers(CONFIG_FILES, workflow.config_settings.config))
     if workflow.is_main_process:
-        require_writable(Path(workflow.overwrite_workdir or PLAN.config["output"]))
+        require_writable(Path(workflow.overwrite_workdir or PLAN.config.output))
 except InputError as error:
     sys.exit(f"{ERROR_PREFIX}{error}")
 
 CONFIG = PLAN.config
-if CONFIG["batches"]:
-    PLAN.n_batches = capped_batches(CONFIG["batches"], CONFIG["sets"] or CONFIG["genes"])
+if CONFIG.batches:
+    PLAN.n_batches = capped_batches(CONFIG.batches, CONFIG.sets or CONFIG.genes)
 TRAIT_FOLDERS, INPUT_FILES = list(PLAN.traits), PLAN.files
-OUTPUT = Path(CONFIG["output"])
+OUTPUT = Path(CONFIG.output)
 USES_CONDA = any(str(method) == "conda" for method in workflow.deployment_settings.deployment_method)
 VERSIONS = installed_versions() | (pinned_versions() if USES_CONDA else {})
 

@@ -5,7 +5,7 @@ rule match_sumstats:
     """Read a GWAS, guard against its faults, and align it with the panel."""
     input:
         qc="work/qc.npz",
-        sumstats=lambda wildcards: PLAN.trait_settings(wildcards)["file"],
+        sumstats=lambda wildcards: PLAN.trait_settings(wildcards).file,
     output:
         matched="work/traits/{trait}/matched.npz",
         table="{trait}/matching.tsv.gz",
@@ -21,7 +21,7 @@ rule match_sumstats:
         **tracked(
             PLAN.study_files,
             trait=PLAN.trait_name,
-            columns=lambda wildcards: PLAN.trait_settings(wildcards)["columns"],
+            columns=lambda wildcards: PLAN.trait_settings(wildcards).columns,
             needs_signs=PLAN.needs_signs,
             **PLAN.settings("matching", "build", "chromosomes"),
         ),

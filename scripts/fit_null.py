@@ -29,7 +29,7 @@ with step(snakemake) as out:
     )
     covariates = join_covariates(given, pcs, dosages)
     x_linked = npz.load_frame(files.qc, "variants", ["haploid"])["haploid"].any()
-    fitted = fit_trait(params.trait, trait, params.spec["transform"], covariates, people, x_linked=x_linked)
+    fitted = fit_trait(params.trait, trait, params.spec.transform, covariates, people, x_linked=x_linked)
     save_model(out["model"], fitted.model)
     write_table(fitted.estimates, out["estimates"])
     write_table(fitted.people, out["samples"])

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 with step(snakemake) as out:
     params = snakemake.params
     n_people = (npz.load_frame(snakemake.input.qc, "people", ["status"])["status"] == "ok").sum()
-    report_panel_size(n_people, ld_from_study=params.matching["ld_from_study"])
+    report_panel_size(n_people, ld_from_study=params.matching.ld_from_study)
     panel = compact(npz.load_frame(snakemake.input.qc, "variants", PANEL_COLUMNS))
     matched = match_study(
         load_study(snakemake.input.sumstats, params.columns, params.build),

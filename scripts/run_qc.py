@@ -20,7 +20,7 @@ with step(snakemake) as out:
         params.samples,
         genotypes.people,
         id_column=params.id_column,
-        sex_column=params.qc["sex_column"],
+        sex_column=params.qc.sex_column,
     )
     outcome = run_qc(genotypes, roster, params.qc, params.chromosomes, hardy_weinberg=params.is_panel)
     npz.save(

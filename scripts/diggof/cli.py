@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from diggof.config.load import Config, input_files, load_layers, require_files
+from diggof.config.load import input_files, load_layers, require_files
 from diggof.config.starter import copy_example, write_config
 from diggof.errors import InputError
 from diggof.names import trait_folders
@@ -16,6 +16,7 @@ from diggof.pipeline.messages import failure, resume_command, summary, wrap
 from diggof.pipeline.outputs import declared
 from diggof.pipeline.ownership import claim, guard
 from diggof.pipeline.step import ERROR_PREFIX, collect_notes
+from diggof.settings import Config
 from diggof.version import __version__
 
 _SNAKEMAKE_FLAGS = "Other flags, such as --cores N, --profile slurm or --dry-run, go to Snakemake."
@@ -55,7 +56,7 @@ def run(config_path: Path, flags: Sequence[str]) -> int:
     config = _load_guarded(config_path)
     with collect_notes():  # the rule check_inputs says these; this only spares a queue of doomed jobs
         check_quickly(config)
-    output, started = Path(config["output"]), time.time()
+    output, started = Path(config.output), time.time()
     if not any((output / ".snakemake" / "locks").glob("*")):  # else Snakemake refuses to start
         claim(output, config_path, *_written(config))
     code = run_snakemake(config_path, [*flags, "--no-hooks", "--directory", str(output)])
@@ -83,13 +84,13 @@ def check(config_path: Path) -> None:
 def _load_guarded(config_path: Path) -> Config:
     config = load_layers([config_path], {})
     require_files(config)
-    guard(Path(config["output"]), *_written(config), input_files(config))
+    guard(Path(config.output), *_written(config), input_files(config))
     return config
 
 
 def _written(config: Config) -> tuple[list[str], list[str]]:
     """The patterns of the names that a run writes, and its traits' folders."""
-    return declared(from_sumstats=bool(config["sumstats"])), list(trait_folders(config["traits"] or config["sumstats"]))
+    return declared(from_sumstats=bool(config.sumstats)), list(trait_folders(config.traits or config.sumstats))
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -4,6 +4,7 @@ from diggof.cli import main
 from diggof.config import load as config
 from diggof.config.schema import schema
 from diggof.errors import InputError
+from diggof.settings import plain
 from support.workflow import REPOSITORY
 
 BASE = "genotypes: c.bed\nsamples: s.tsv\ngenes: g.bed\n"
@@ -11,7 +12,7 @@ BASE = "genotypes: c.bed\nsamples: s.tsv\ngenes: g.bed\n"
 
 def load(folder, text, traits="traits: [y]\n"):
     (folder / "config.yaml").write_text(BASE + traits + text, encoding="utf-8")
-    return config.load(folder / "config.yaml")
+    return plain(config.load(folder / "config.yaml"))
 
 
 def test_defaults_are_those_that_users_rely_on(tmp_path):
@@ -19,8 +20,8 @@ def test_defaults_are_those_that_users_rely_on(tmp_path):
     assert settings["rare"] == {"collapse_mac": 10, "saddlepoint": True}
     thresholds = {"variant_missing": 0.05, "sample_missing": 0.05, "min_maf": 0, "hwe_p": 1e-6}
     assert thresholds.items() <= settings["qc"].items()
-    plain = {"pcs": 2, "fit": "marginal", "tests": ["hc", "bj", "diggof"], "methods": ["auto"], "seed": 0}
-    assert (plain | {"precision": 0.1, "window_kb": [0, 0]}).items() <= settings.items()
+    usual = {"pcs": 2, "fit": "marginal", "tests": ["hc", "bj", "diggof"], "methods": ["auto"], "seed": 0}
+    assert (usual | {"precision": 0.1, "window_kb": [0, 0]}).items() <= settings.items()
 
 
 def test_paths_start_at_the_config(tmp_path, monkeypatch):

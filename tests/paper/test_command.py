@@ -8,16 +8,17 @@ from diggof.errors import InputError
 from diggof.paper.cohorts.stand_ins import STAND_INS
 from diggof.paper.command import analysis_settings, reproduce, with_safeguards
 from diggof.pipeline.launch import ROOT
+from diggof.settings import plain
 
 
 @pytest.mark.parametrize(("name", "pcs", "categories"), [("crohn", 2, []), ("als", 0, ["gender", "country"])])
 def test_the_shipped_configs_follow_the_paper(name, pcs, categories):
-    config = load(ROOT / "config" / f"{name}.yaml")
+    config = plain(loaded := load(ROOT / "config" / f"{name}.yaml"))
     assert (config["pcs"], config["covariates"], config["categorical"]) == (pcs, categories, categories)
     assert config["traits"][name]["type"] == "binary"
     assert config["rare"] == {"collapse_mac": 0, "saddlepoint": False}
     assert not config["simulated"]
-    assert {method: list(tests) for method, tests in methods_of(config).items()} == {
+    assert {method: list(tests) for method, tests in methods_of(loaded).items()} == {
         "auto": ["hc", "bj", "diggof"],
         "loess": ["hc", "bj"],
         "independent": ["hc", "bj"],
@@ -27,8 +28,8 @@ def test_the_shipped_configs_follow_the_paper(name, pcs, categories):
 @pytest.mark.parametrize("name", STAND_INS)
 def test_a_stand_in_changes_only_the_paths_the_build_and_the_label(name, tmp_path):
     real, simulated = (
-        load(ROOT / "config" / f"{name}.yaml"),
-        resolve(analysis_settings(STAND_INS[name]), tmp_path),
+        plain(load(ROOT / "config" / f"{name}.yaml")),
+        plain(resolve(analysis_settings(STAND_INS[name]), tmp_path)),
     )
     assert {key for key in real if real[key] != simulated[key]} == {
         "genotypes",
@@ -41,7 +42,7 @@ def test_a_stand_in_changes_only_the_paths_the_build_and_the_label(name, tmp_pat
 
 
 def test_the_run_for_comparison_has_the_default_safeguards(tmp_path):
-    config = resolve(with_safeguards(analysis_settings(STAND_INS["als"])), tmp_path)
+    config = plain(resolve(with_safeguards(analysis_settings(STAND_INS["als"])), tmp_path))
     assert (config["rare"], config["simulated"]) == ({"collapse_mac": 10, "saddlepoint": True}, True)
 
 

@@ -1,24 +1,21 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from diggof.errors import InputError
 from diggof.io.genotypes.readers import scan_variants
+from diggof.settings import StudySettings
 from diggof.store.genotypes import join_variants
 from diggof.sumstats.checks import check_sumstats
 from support.filesets import CALLS
 from support.gwas import default_matching, make_panel, make_study, write_study
+from support.settings import DEFAULTS
 
 
 def configure(path, **matching):
-    return {
-        "sumstats": {"trait": {"file": str(path), "columns": {}}},
-        "matching": default_matching(**matching),
-        "build": None,
-        "chromosomes": [],
-        "fit": "marginal",
-        "tests": ["hc"],
-        "sided": 2,
-    }
+    study = StudySettings(str(path), {})
+    return replace(DEFAULTS, sumstats={"trait": study}, matching=default_matching(**matching))
 
 
 def test_matching_by_position_needs_positions(tmp_path):

@@ -8,6 +8,7 @@ just a list of IIDs). The rest are made up: see `variant_table` and `people_tabl
 import gzip
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +17,9 @@ import pytest
 
 from diggof.io.genotypes.readers import import_genotypes
 from diggof.store.genotypes import Genotypes
+from support.settings import DEFAULTS
 
-CALLS = {"field": "auto", "filters": ["PASS"], "min_dp": 0, "min_gq": 0}
+CALLS = DEFAULTS.calls
 
 
 def variant_table(n, given=None):
@@ -101,7 +103,7 @@ def import_files(folder, *sources, build=None, **calls):
     """Import each source into `folder`, as the workflow does. Returns the paths of the indexes."""
     indexes = [Path(folder, f"{Path(source).name}.{number}.npz") for number, source in enumerate(sources)]
     for source, index in zip(sources, indexes, strict=True):
-        import_genotypes(source, index, index.with_suffix(".calls"), CALLS | calls, build)
+        import_genotypes(source, index, index.with_suffix(".calls"), replace(CALLS, **calls), build)
     return indexes
 
 

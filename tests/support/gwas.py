@@ -1,13 +1,15 @@
 """Small GWAS tables in each tool's layout, and panels to match them to."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
-from diggof.config.schema import schema
 from diggof.sumstats.match import match_study
 from diggof.sumstats.study import load_study
 from support.filesets import run_tool
+from support.settings import DEFAULTS
 
 COMPLEMENT = str.maketrans("ACGT", "TGCA")
 PLAIN_PAIRS = ("AG", "CT", "GT", "CA", "TC", "GA")
@@ -238,8 +240,7 @@ def write_study(path, study, tool=None):
 
 
 def default_matching(**changes):
-    settings = schema()["properties"]["matching"]["properties"]
-    return {name: setting["default"] for name, setting in settings.items()} | changes
+    return replace(DEFAULTS.matching, **changes)
 
 
 def match(folder, study, panel, *, tool=None, matching=None, **options):

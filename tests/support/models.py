@@ -9,9 +9,10 @@ from diggof.scores.ld import batch_ld
 from diggof.scores.scan import score_batch
 from diggof.scores.variants import Cohort
 from diggof.sets.batches import Batch
+from diggof.settings import RareSettings
 
-AS_IN_THE_PAPER = {"collapse_mac": 0, "saddlepoint": False}
-SAFEGUARDS = {"collapse_mac": 10, "saddlepoint": True}
+AS_IN_THE_PAPER = RareSettings(collapse_mac=0, saddlepoint=False)
+SAFEGUARDS = RareSettings(collapse_mac=10, saddlepoint=True)
 
 
 def fitted_cohort(genotypes, y, kind, covariates=None, transform="none"):

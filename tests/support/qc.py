@@ -2,29 +2,21 @@
 
 import tempfile
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from diggof.config.load import resolve
 from diggof.qc.people import everyone
 from diggof.qc.run import run_qc
 from support.filesets import open_store, write_bed, write_vcf
+from support.settings import DEFAULTS
 
 DROP_NOTHING = {"variant_missing": 1, "sample_missing": 1, "min_maf": 0, "min_info": 0, "hwe_p": 0}
 
 
-@cache
-def _defaults():
-    config = {"genotypes": "cohort.bed", "samples": "samples.tsv", "traits": ["trait"], "genes": "genes.bed"}
-    return resolve(config, Path())["qc"]
-
-
 def settings(**changes):
     """The `qc` section of a config."""
-    assert set(changes) <= set(_defaults())
-    return _defaults() | changes
+    return replace(DEFAULTS.qc, **changes)
 
 
 def checked(genotypes, *, chromosomes=(), roster=None, **changes):

@@ -64,7 +64,7 @@ def make_results(folder, tables, *, sumstats=False, top=1, warnings=(), **settin
         raw = {"genotypes": "cohort.bed", "samples": "samples.tsv", "traits": list(tables)}
     config = resolve({**raw, "genes": "genes.bed", **settings}, folder)
     tests, entries = list(next(iter(tests_by_method(config).values()))), {}
-    _write_qc(folder / "qc", config["pcs"])
+    _write_qc(folder / "qc", config.pcs)
     for name, trait in trait_folders(tables).items():
         _write_trait(folder / name, tables[trait], lead_test(tests), top)
         model = {"kind": "sumstats" if sumstats else "binary", "n_people": 190, "n_cases": 80}
@@ -107,7 +107,7 @@ def render(files):
     for (trait, entry), genes, *pngs in zip(
         record["traits"].items(), files.genes, files.qq, files.manhattan, strict=True
     ):
-        results = read_genes(genes, trait, entry["tests"], entry["methods"], config["alpha"], config["simulated"])
+        results = read_genes(genes, trait, entry["tests"], entry["methods"], config.alpha, config.simulated)
         for draw, png in zip((qq_figure, manhattan_figure), pngs, strict=True):
             save_figure(draw(results), png, png.with_suffix(".pdf"))
     write_report(files, folder / "report.html", folder / "figures")

@@ -48,7 +48,7 @@ def test_what_check_says(tmp_path, monkeypatch, capsys, case, code, text):
 )
 def test_sets_hold_their_variants(case, sizes):
     config = load(CASES / case / "config.yaml")
-    variants = join_variants([scan_variants(config["genotypes"][0], config["calls"], config["build"])])
+    variants = join_variants([scan_variants(config.genotypes[0], config.calls, config.build)])
     assert group_variants(variants, config, {}).table.set_index("gene")["n_variants"].to_dict() == sizes
 
 

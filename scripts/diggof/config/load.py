@@ -16,10 +16,19 @@ from diggof.io.genotypes.filesets import companions
 from diggof.io.gwas.metadata import metadata_file
 from diggof.io.yaml_file import read_yaml
 from diggof.names import trait_folders
+from diggof.settings import Config, freeze, plain
 
-Config = dict[str, Any]
-
-_GENOTYPE_ROUTE_ONLY = ("genotypes", "samples", "traits", "covariates", "condition_on", "pcs_file")
+_GENOTYPE_ROUTE_ONLY = (
+    "genotypes",
+    "samples",
+    "traits",
+    "covariates",
+    "condition_on",
+    "pcs_file",
+    "mixed_model",
+    "polygenic_predictions",
+)
+_NAMED_WEIGHTS = {"beta": {"beta": [1, 25]}, "flat": {"beta": [1, 1]}, "from_sets": {"from_sets": True}}
 _CHROMOSOME_RANGE = re.compile(r"(?:chr)?(\d\d?)(?:-|–|:|\.\.)(?:chr)?(\d\d?)", re.IGNORECASE)
 
 
@@ -32,7 +41,7 @@ def load_layers(paths: Sequence[str | Path], overrides: Mapping[str, Any]) -> Co
     """The settings in these files, each on top of the last, then `overrides`. Paths start at the first."""
     if not paths:
         raise InputError("no config was given. Add --configfile CONFIG; `diggof init DIR` writes one.")
-    raw: Config = {}
+    raw: dict[str, Any] = {}
     for layer in [*map(_read_yaml, paths), overrides]:
         raw = _merged(raw, layer)
     try:
@@ -43,28 +52,30 @@ def load_layers(paths: Sequence[str | Path], overrides: Mapping[str, Any]) -> Co
 
 def resolve(raw: Mapping[str, Any], folder: Path) -> Config:
     """Check `raw`, expand its short forms, fill in defaults and start its relative paths at `folder`."""
-    config = conform(_long_forms(raw), folder)
-    config["tests"] = [_read_test(test, folder) for test in config["tests"]]
-    config["chromosomes"] = _read_chromosomes(config["chromosomes"])
-    config["condition_on"] = locate_conditions(config["condition_on"], folder)
+    values = conform(_long_forms(raw), folder)
+    values["tests"] = [_read_test(test, folder) for test in values["tests"]]
+    values["chromosomes"] = _read_chromosomes(values["chromosomes"])
+    values["condition_on"] = locate_conditions(values["condition_on"], folder)
+    config = freeze(Config, values)
     _check_route(config)
     _check_names(config)
     _check_tests(config)
     _check_panel(config)
+    _check_weights(config)
     return config
 
 
 def input_files(config: Config) -> dict[str, str]:
     """Every file that the run reads, with the setting that names it."""
     files = {}
-    for setting, path in paths_in({**config, "output": None}, schema()):
+    for setting, path in paths_in(plain(config) | {"output": None}, schema()):
         files[path] = setting
         if setting in ("genotypes", "ld_panel"):
             files.update(dict.fromkeys(map(str, companions(path)), setting))
         elif setting.startswith("sumstats.") and (metadata := metadata_file(path)):
             files[str(metadata)] = setting
-    files |= dict.fromkeys(condition_files(config["condition_on"]), "condition_on")
-    return files | dict.fromkeys(function_files(config["tests"]), "tests")
+    files |= dict.fromkeys(condition_files(config.condition_on), "condition_on")
+    return files | dict.fromkeys(function_files(config.tests), "tests")
 
 
 def function_files(tests: Sequence[Any]) -> list[str]:
@@ -72,43 +83,43 @@ def function_files(tests: Sequence[Any]) -> list[str]:
     return [test["f"].rpartition(":")[0] for test in tests if isinstance(test, dict) and "f" in test]
 
 
-def tests_by_method(config: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+def tests_by_method(config: Config) -> dict[str, dict[str, Any]]:
     """For each method, the tests that it is run on, by name."""
-    tests = {spec.name: (test, spec) for test in config["tests"] for spec in [parse_test(test)]}
-    compared = config["compare_tests"] or tests
+    tests = {spec.name: (test, spec) for test in config.tests for spec in [parse_test(test)]}
+    compared = config.compare_tests or tests
     return {
         method: {
             name: test
             for name, (test, spec) in tests.items()
             if supports(method, spec) and (position == 0 or name in compared)
         }
-        for position, method in enumerate(config["methods"])
+        for position, method in enumerate(config.methods)
     }
 
 
-def inverts_ld(config: Mapping[str, Any]) -> str | None:
+def inverts_ld(config: Config) -> str | None:
     """The setting, in words, that multiplies scores by the inverse of LD and so magnifies their errors."""
-    if config["fit"] != "marginal":
-        return f"`fit: {config['fit']}`"
-    return next((f"The test `{spec.name}`" for spec in map(parse_test, config["tests"]) if spec.transform), None)
+    if config.fit != "marginal":
+        return f"`fit: {config.fit}`"
+    return next((f"The test `{spec.name}`" for spec in map(parse_test, config.tests) if spec.transform), None)
 
 
-def needs_signs(config: Mapping[str, Any]) -> bool:
+def needs_signs(config: Config) -> bool:
     """Two-sided tests of the marginal scores look at |z| alone."""
-    return bool(inverts_ld(config)) or config["sided"] == 1
+    return bool(inverts_ld(config)) or config.sided == 1
 
 
-def uses_saddlepoint(config: Mapping[str, Any]) -> bool:
+def uses_saddlepoint(config: Config) -> bool:
     """The correction starts at |z| = 2, and the inverse of LD would make a signal of that step."""
-    return config["rare"]["saddlepoint"] and not inverts_ld(config)
+    return config.rare.saddlepoint and not inverts_ld(config)
 
 
 def require_files(config: Config) -> None:
     """Stop on an input that is absent, or that the run would overwrite."""
-    output = Path(config["output"])
+    output = Path(config.output)
     if output.exists() and not output.is_dir():
         raise InputError(f"`output` is {output}, which is a file. Name a folder.")
-    written = [output / name for name in ("qc", "work", *trait_folders(config["traits"] | config["sumstats"]))]
+    written = [output / name for name in ("qc", "work", *trait_folders(config.trait_names))]
     for path, setting in input_files(config).items():
         if not Path(path).is_file():
             raise InputError(
@@ -119,7 +130,7 @@ def require_files(config: Config) -> None:
             raise InputError(f"{path} lies in a folder that the run writes. Move it, or change `output`.")
 
 
-def _read_yaml(path: str | Path) -> Config:
+def _read_yaml(path: str | Path) -> dict[str, Any]:
     try:
         document = read_yaml(path)
     except OSError as error:
@@ -129,7 +140,7 @@ def _read_yaml(path: str | Path) -> Config:
     return document
 
 
-def _merged(base: Mapping[str, Any], top: Mapping[str, Any]) -> Config:
+def _merged(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in top.items():
         both = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
@@ -137,15 +148,23 @@ def _merged(base: Mapping[str, Any], top: Mapping[str, Any]) -> Config:
     return merged
 
 
-def _long_forms(raw: Mapping[str, Any]) -> Config:
+def _long_forms(raw: Mapping[str, Any]) -> dict[str, Any]:
     config = dict(raw)
     if traits := config.get("traits"):
-        named: Config = {}
+        named: dict[str, Any] = {}
         for item in traits if isinstance(traits, list) else [traits]:
             named.update(item if isinstance(item, Mapping) else {str(item): {}})
         config["traits"] = {k: v if isinstance(v, Mapping) else {"type": v} for k, v in named.items()}
     if isinstance(tables := config.get("sumstats"), Mapping):
         config["sumstats"] = {k: v if isinstance(v, Mapping) else {"file": v} for k, v in tables.items()}
+    if isinstance(weights := config.get("weights"), str) and weights.lower() not in ("", "~", "null", "none"):
+        if weights.lower() not in _NAMED_WEIGHTS:
+            raise InputError(
+                f'`weights` is "{weights}". Use beta, flat, from_sets, {{beta: [a, b]}} or {{column: NAME}}.'
+            )
+        config["weights"] = _NAMED_WEIGHTS[weights.lower()]
+    elif isinstance(weights, str):
+        config["weights"] = None
     if (window := config.get("window_kb")) and not isinstance(window, list):
         config["window_kb"] = [window, window]
     elif window == 0:
@@ -180,52 +199,51 @@ def _read_test(test: Any, folder: Path) -> Any:
 
 
 def _check_route(config: Config) -> None:
-    if config["sumstats"] or config["ld_panel"]:
+    if config.sumstats or config.ld_panel:
         needed = ["sumstats", "ld_panel"]
         for key in _GENOTYPE_ROUTE_ONLY:
-            if config[key]:
+            if getattr(config, key):
                 raise InputError(f"`{key}` does not apply to `sumstats` and `ld_panel`. Remove one of them.")
     else:
         needed = ["genotypes", "samples", "traits"]
-    if not config["sets"]:
+    if not config.sets:
         needed.append("genes")
     for key in needed:
-        if not config[key]:
+        if not getattr(config, key):
             raise InputError(f"`{key}` is not set. Add it: {schema()['properties'][key]['description']}")
 
 
 def _check_names(config: Config) -> None:
-    for name in config["categorical"]:
-        if name not in config["covariates"]:
+    for name in config.categorical:
+        if name not in config.covariates:
             raise InputError(f'`categorical` lists "{name}", but `covariates` does not. Add it there too.')
-    for name in config["traits"]:
-        if name in config["covariates"]:
+    for name in config.traits:
+        if name in config.covariates:
             raise InputError(f'"{name}" is in both `traits` and `covariates`. Remove it from one.')
-    sources = config["genotypes"] or config["ld_panel"]
-    if repeated := _repeated(sources):
+    if repeated := _repeated(config.sources):
         raise InputError(f"{repeated} is listed twice. List each genotype file once.")
 
 
 def _check_tests(config: Config) -> None:
     try:
-        specs = [parse_test(test) for test in config["tests"]]
+        specs = [parse_test(test) for test in config.tests]
     except ValueError as error:
         raise InputError(f"`tests`: {error}") from None
     if repeated := _repeated([spec.name for spec in specs]):
         raise InputError(f'`tests` has two named "{repeated}". Give each its own `name`.')
-    for name in set(config["compare_tests"]) - {spec.name for spec in specs}:
+    for name in set(config.compare_tests) - {spec.name for spec in specs}:
         raise InputError(f'`compare_tests` lists "{name}", but `tests` does not. Add it there too.')
-    for method in config["methods"]:
+    for method in config.methods:
         if method not in METHOD_NAMES:
             raise InputError(f'`methods` lists "{method}". Use any of {", ".join(METHOD_NAMES)}.')
-    first = config["methods"][0]
+    first = config.methods[0]
     for spec in specs:
         if not supports(first, spec):
             raise InputError(f"method {first} does not apply to test {spec.name}. Put auto first in `methods`.")
 
 
 def _check_panel(config: Config) -> None:
-    if config["sumstats"] and (setting := inverts_ld(config)) and not config["matching"]["ld_from_study"]:
+    if config.sumstats and (setting := inverts_ld(config)) and not config.matching.ld_from_study:
         raise InputError(
             f"{setting} needs LD from the study itself: it inverts the LD matrix, and another panel's errors "
             "then become false positives. Remove it, or, if `ld_panel` holds the very people of the GWAS, "
@@ -233,5 +251,13 @@ def _check_panel(config: Config) -> None:
         )
 
 
-def _repeated(names: list[str]) -> str | None:
+def _check_weights(config: Config) -> None:
+    weights = config.weights
+    if len(weights.beta) not in (0, 2):
+        raise InputError("`weights.beta` takes the two parameters of a Beta density, such as [1, 25].")
+    if bool(weights.beta) + bool(weights.column) + weights.from_sets > 1:
+        raise InputError("`weights` names more than one source. Keep one of beta, column and from_sets.")
+
+
+def _repeated(names: Sequence[str]) -> str | None:
     return next((name for name, count in Counter(names).items() if count > 1), None)

@@ -1,7 +1,7 @@
 """Who is analysed for a trait, and with which covariates."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -42,7 +42,7 @@ def join_covariates(table: pd.DataFrame, pcs: Floats, dosages: Mapping[str, Floa
     return pd.DataFrame(columns, index=pd.RangeIndex(len(pcs)))
 
 
-def find_conditioned(entries: list[str], variants: pd.DataFrame) -> dict[str, int]:
+def find_conditioned(entries: Sequence[str], variants: pd.DataFrame) -> dict[str, int]:
     """The name and row of each variant that `condition_on` gives, by itself or in a file."""
     files = condition_files(entries)
     names = [entry for entry in entries if entry not in files]
@@ -63,7 +63,7 @@ def find_conditioned(entries: list[str], variants: pd.DataFrame) -> dict[str, in
 
 
 def conditioned_dosages(
-    entries: list[str], genotypes: Genotypes, males: Bools, eligible: Bools, trait: str
+    entries: Sequence[str], genotypes: Genotypes, males: Bools, eligible: Bools, trait: str
 ) -> dict[str, Floats]:
     """The dosages of each variant in `condition_on`. The `eligible` people have every other value of the model.
 

@@ -5,7 +5,7 @@ import logging
 import numpy as np
 import pandas as pd
 
-from diggof.config.load import Config, inverts_ld
+from diggof.config.load import inverts_ld
 from diggof.engine.pvalues.methods import caveat
 from diggof.errors import InputError
 from diggof.io.genotypes.people import align_people
@@ -16,6 +16,7 @@ from diggof.model.people import complete_people, find_conditioned
 from diggof.pipeline.check_covariates import check_covariates, require_distinct
 from diggof.pipeline.doubts import warn_of_doubts
 from diggof.sets.groups import check_group_files, group_variants
+from diggof.settings import Config
 from diggof.store.genotypes import join_variants
 from diggof.sumstats.checks import check_sumstats
 
@@ -24,13 +25,13 @@ log = logging.getLogger(__name__)
 
 def check_quickly(config: Config) -> None:
     """Everything that needs no pass over a genotype file or a GWAS, which a run makes once, later."""
-    sources = config["genotypes"] or config["ld_panel"]
+    sources = config.sources
     people, _ = align_people([(source, read_people(source)) for source in sources])
     log.info(f"The genotypes hold {len(people):,} people, in {len(sources)} file(s).")
     for key in ("keep_samples", "exclude_samples"):
-        if config["qc"][key]:
-            listed_people(config["qc"][key], people)
-    if config["sumstats"]:
+        if getattr(config.qc, key):
+            listed_people(getattr(config.qc, key), people)
+    if config.sumstats:
         check_sumstats(config, None)
     else:
         _check_samples(config, people)
@@ -42,14 +43,14 @@ def check_quickly(config: Config) -> None:
 def check_fully(config: Config) -> None:
     """That, and the variants, their matching and their genes."""
     check_quickly(config)
-    sources = config["genotypes"] or config["ld_panel"]
-    variants = join_variants([scan_variants(source, config["calls"], config["build"]) for source in sources])
+    sources = config.sources
+    variants = join_variants([scan_variants(source, config.calls, config.build) for source in sources])
     log.info(f"They hold {len(variants):,} variants, {(variants['status'] == 'ok').sum():,} usable before QC.")
     for key in ("keep_variants", "exclude_variants"):
-        if config["qc"][key]:
-            listed_variants(config["qc"][key], variants)
-    find_conditioned(config["condition_on"], variants)
-    if config["sumstats"]:
+        if getattr(config.qc, key):
+            listed_variants(getattr(config.qc, key), variants)
+    find_conditioned(config.condition_on, variants)
+    if config.sumstats:
         variants = check_sumstats(config, variants)
     contigs = {name: length for source in sources for name, length in contig_lengths(source).items()}
     sizes = group_variants(variants, config, contigs).table["n_variants"]
@@ -61,14 +62,14 @@ def check_fully(config: Config) -> None:
 
 def warn_of_choices(config: Config) -> None:
     """Say once how far the settings that trade accuracy away can mislead."""
-    for text in filter(None, map(caveat, config["methods"])):
+    for text in filter(None, map(caveat, config.methods)):
         log.warning(text)
     if setting := inverts_ld(config):
         log.warning(
             f"{setting} inverts LD, so it rests on the few people who tell similar variants apart, and the run "
             "gets no saddlepoint correction. Under strong LD or with few cases, p-values can be too small."
         )
-    if config["traits"] and not config["rare"]["collapse_mac"] and config["qc"]["min_maf"] < 0.01:
+    if config.traits and not config.rare.collapse_mac and config.qc.min_maf < 0.01:
         log.warning(
             "Rare variants are not collapsed. Where a gene has them, its p-values can be far too small, "
             "digGOF's by a hundredfold or more."
@@ -76,22 +77,23 @@ def warn_of_choices(config: Config) -> None:
 
 
 def _check_samples(config: Config, people: pd.DataFrame) -> None:
-    sex_column = config["qc"]["sex_column"]
-    columns = [*config["traits"], *config["covariates"], *filter(None, [sex_column])]
-    table = read_samples(config["samples"], people, id_column=config["id_column"], columns=columns)
+    assert config.samples
+    sex_column = config.qc.sex_column
+    columns = [*config.traits, *config.covariates, *filter(None, [sex_column])]
+    table = read_samples(config.samples, people, id_column=config.id_column, columns=columns)
     require_distinct(config, table)
     table.sex(sex_column)
-    covariates = table.covariates(config["covariates"], config["categorical"])
-    if config["pcs_file"] and config["pcs"]:
-        read_pcs(config["pcs_file"], people, config["pcs"])
+    covariates = table.covariates(config.covariates, config.categorical)
+    if config.pcs_file and config.pcs:
+        read_pcs(config.pcs_file, people, config.pcs)
     status = pd.Series(np.where(table.found, "ok", "not in sample table"))
-    for name, settings in config["traits"].items():
+    for name, settings in config.traits.items():
         trait = table.trait(name, settings)
-        if settings["transform"] != "none" and trait.kind != "continuous":
+        if settings.transform != "none" and trait.kind != "continuous":
             raise InputError(f'trait "{name}" is {trait.kind}. Only a continuous trait takes a transform.')
         own = complete_people(name, trait, covariates, status)
         check_covariates(name, covariates, own)
         y = trait.values[(own == "ok").to_numpy()]
         cases = f" ({y.sum():,.0f} cases, {len(y) - y.sum():,.0f} controls)" if trait.kind == "binary" else ""
-        terms = ", ".join([*covariates.columns, f"{config['pcs']} PCs"])
+        terms = ", ".join([*covariates.columns, f"{config.pcs} PCs"])
         log.info(f'Trait "{name}" is {trait.kind}, for {len(y):,} people before QC{cases}, adjusted for {terms}.')

@@ -4,9 +4,9 @@ import logging
 
 import pandas as pd
 
-from diggof.config.load import Config
 from diggof.errors import InputError
 from diggof.io.samples.table import SampleTable
+from diggof.settings import Config
 
 log = logging.getLogger(__name__)
 
@@ -15,8 +15,8 @@ _LARGE_SHARE = 0.1
 
 def require_distinct(config: Config, table: SampleTable) -> None:
     """Names match in any letter case, so two spellings can be one column."""
-    covariates = {table.column(name): name for name in config["covariates"]}
-    for name in config["traits"]:
+    covariates = {table.column(name): name for name in config.covariates}
+    for name in config.traits:
         if other := covariates.get(table.column(name)):
             raise InputError(f'"{name}" is in both `traits` and `covariates` (as "{other}"). Remove it from one.')
 

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator
 
-from diggof.config.load import Config
+from diggof.settings import Config
 
 log = logging.getLogger(__name__)
 
@@ -26,16 +26,16 @@ def warn_of_doubts(config: Config) -> None:
 
 def _doubts(config: Config) -> Iterator[str]:
     for key, low, high, why in _QC_DOUBTS:
-        if low < config["qc"][key] < high:
-            yield f"`qc.{key}` is {config['qc'][key]:g}. {why}"
-    if (window := max(config["window_kb"])) > 1000:
+        if low < getattr(config.qc, key) < high:
+            yield f"`qc.{key}` is {getattr(config.qc, key):g}. {why}"
+    if (window := max(config.window_kb)) > 1000:
         yield f"`window_kb` is in kilobases, so genes grow by {window * 1000:,.0f} bases. For 10,000 bases, write 10."
-    if not 1e-4 <= config["alpha"] <= 0.2:
-        yield f"`alpha` is {config['alpha']:g}. It is divided by the number of genes for you, and is usually 0.05."
-    if config["pcs_file"] and not config["pcs"]:
+    if not 1e-4 <= config.alpha <= 0.2:
+        yield f"`alpha` is {config.alpha:g}. It is divided by the number of genes for you, and is usually 0.05."
+    if config.pcs_file and not config.pcs:
         yield "`pcs_file` is not used, as `pcs` is 0. Set `pcs` to the number of components to adjust for."
-    if config["matching"]["min_share"] == 0:
+    if config.matching.min_share == 0:
         yield "`matching.min_share` is 0, so a GWAS of another genome build will not stop the run."
-    for name, mask in config["masks"].items():
-        if mask["max_maf"] < 0.5 and mask["max_maf"] <= config["qc"]["min_maf"]:
+    for name, mask in config.masks.items():
+        if mask.max_maf < 0.5 and mask.max_maf <= config.qc.min_maf:
             yield f'Mask "{name}" keeps only variants so rare that `qc.min_maf` drops them. Lower `qc.min_maf`.'

@@ -1,10 +1,10 @@
 """What the rules need to know of a config. It reads no table, as each job on a cluster parses it again."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from diggof.config.load import (
-    Config,
     function_files,
     input_files,
     needs_signs,
@@ -17,9 +17,9 @@ from diggof.io.genotypes.filesets import companions
 from diggof.io.gwas.metadata import metadata_file
 from diggof.names import trait_folders
 from diggof.pipeline.resources import default_batches, guess_size, requests
+from diggof.settings import Config, GroupSettings, RareSettings
 
 GROUP_FILES = ("genes", "sets", "annotations", "frequencies", "mask_file")
-_GROUP_SETTINGS = (*GROUP_FILES, "build", "window_kb", "chromosomes", "masks")
 _QC_LISTS = ("keep_samples", "exclude_samples", "keep_variants", "exclude_variants")
 _KEEP_LD_BYTES = 1e9
 
@@ -28,25 +28,25 @@ class Plan:
     def __init__(self, config: Config) -> None:
         require_files(config)
         self.config = config
-        self.from_sumstats = bool(config["sumstats"])
-        self.sources: list[str] = config["genotypes"] or config["ld_panel"]
-        self.traits = trait_folders(config["traits"] or config["sumstats"])
+        self.from_sumstats = bool(config.sumstats)
+        self.sources = config.sources
+        self.traits = trait_folders(config.traits or config.sumstats)
         self.tests = tests_by_method(config)
         self.needs_signs = needs_signs(config)
-        self.test_names = list(self.tests[config["methods"][0]])
-        tables = [table["file"] for table in config["sumstats"].values()]
-        self.size = guess_size(self.sources, config["samples"], tables)
-        self.n_batches: int = config["batches"] or default_batches(self.size)
-        self.keep_ld = self.size.file_bytes < _KEEP_LD_BYTES if config["keep_ld"] is None else config["keep_ld"]
+        self.test_names = list(self.tests[config.methods[0]])
+        tables = [table.file for table in config.sumstats.values()]
+        self.size = guess_size(self.sources, config.samples, tables)
+        self.n_batches: int = config.batches or default_batches(self.size)
+        self.keep_ld = self.size.file_bytes < _KEEP_LD_BYTES if config.keep_ld is None else config.keep_ld
 
         self.files = list(input_files(config))
-        self.group_files = [config[key] for key in GROUP_FILES]
-        self.qc_files = [config["samples"], *(config["qc"][key] for key in _QC_LISTS)]
-        self.model_files = [config["samples"], *condition_files(config["condition_on"])]
-        self.function_files = function_files(config["tests"])
+        self.group_files = [getattr(config, key) for key in GROUP_FILES]
+        self.qc_files = [config.samples, *(getattr(config.qc, key) for key in _QC_LISTS)]
+        self.model_files = [config.samples, *condition_files(config.condition_on)]
+        self.function_files = function_files(config.tests)
 
     def settings(self, *keys: str) -> dict[str, Any]:
-        return {key: self.config[key] for key in keys}
+        return {key: getattr(self.config, key) for key in keys}
 
     def resources(self, kind: str, *, scattered: bool = False) -> dict[str, Callable[..., int]]:
         return requests(kind, self.size, self.n_batches if scattered else 1)
@@ -64,17 +64,17 @@ class Plan:
     def trait_name(self, wildcards: Any) -> str:
         return self.traits[wildcards.trait]
 
-    def trait_settings(self, wildcards: Any) -> dict[str, Any]:
-        return (self.config["traits"] or self.config["sumstats"])[self.trait_name(wildcards)]
+    def trait_settings(self, wildcards: Any) -> Any:
+        return (self.config.traits or self.config.sumstats)[self.trait_name(wildcards)]
 
     def study_files(self, wildcards: Any) -> list[Any]:
-        table = self.trait_settings(wildcards)["file"]
+        table = self.trait_settings(wildcards).file
         return [table, metadata_file(table)]
 
     @property
-    def group_settings(self) -> dict[str, Any]:
-        return self.settings(*_GROUP_SETTINGS)
+    def group_settings(self) -> GroupSettings:
+        return self.config.grouping
 
     @property
-    def rare(self) -> dict[str, Any]:
-        return self.config["rare"] | {"saddlepoint": uses_saddlepoint(self.config)}
+    def rare(self) -> RareSettings:
+        return replace(self.config.rare, saddlepoint=uses_saddlepoint(self.config))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from diggof.io.tables.tsv import read_table
 from diggof.names import lead_test
+from diggof.settings import Config, plain
 from diggof.version import FORMAT_VERSION
 
 _SHOWN_GENES = 10
@@ -26,12 +27,12 @@ def checksums(paths: Iterable[str]) -> list[dict[str, Any]]:
 
 
 def trait_entry(
-    folder: str, model: Mapping[str, Any], genes_path: str, tests: Sequence[str], config: Mapping[str, Any]
+    folder: str, model: Mapping[str, Any], genes_path: str, tests: Sequence[str], config: Config
 ) -> dict[str, Any]:
     """A trait's model, counts and top genes."""
     genes, lead = read_table(genes_path, text=["gene", "chrom", "status"], low_memory=False), lead_test(tests)
     n_tested = int((genes["status"] == "ok").sum())
-    threshold = config["alpha"] / max(n_tested, 1)
+    threshold = config.alpha / max(n_tested, 1)
     heights = pd.to_numeric(genes[f"mlog10p_{lead}"]).dropna()
     top = [
         {"gene": gene["gene"], "chrom": gene["chrom"], "n_tested": int(gene["n_tested"]), "mlog10p": height}
@@ -46,13 +47,13 @@ def trait_entry(
         "threshold": threshold,
         "n_significant": int((10.0**-heights < threshold).sum()),
         "tests": list(tests),
-        "methods": config["methods"],
+        "methods": config.methods,
         "top": top,
     }
 
 
 def run_record(
-    config: Mapping[str, Any],
+    config: Config,
     versions: Mapping[str, str],
     inputs: list[dict[str, Any]],
     notes: list[dict[str, str]],
@@ -68,12 +69,12 @@ def run_record(
     return {
         "format_version": FORMAT_VERSION,
         "versions": versions,
-        "seed": config["seed"],
+        "seed": config.seed,
         "warnings": texts["warning"],
         "notes": texts["info"],
         "traits": traits,
         "inputs": inputs,
-        "config": config,
+        "config": plain(config),
     }
 
 

@@ -2,13 +2,13 @@
 
 import logging
 import math
-from typing import Any
 
 import numpy as np
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.io.genotypes.people import FEMALE, MALE, UNKNOWN_SEX
 from diggof.qc.messages import MIN_PEOPLE, a_few, counted, outcome, skipped
+from diggof.settings import QcSettings
 from diggof.store.bits import TWO_COPIES
 from diggof.store.counts import count_by_person, heterozygous_by_person, share
 from diggof.store.genotypes import Genotypes
@@ -30,13 +30,13 @@ def inbreeding(genotypes: Genotypes, markers: Markers, people: Bools) -> tuple[F
 
 
 def check_heterozygosity(
-    genotypes: Genotypes, markers: Markers, people: Bools, settings: dict[str, Any]
+    genotypes: Genotypes, markers: Markers, people: Bools, settings: QcSettings
 ) -> tuple[Floats, Bools]:
     """Each person's F on the autosomal `markers`, and whether it is an outlier."""
     if skipped(settings, "heterozygosity", int(people.sum()), len(markers), MIN_AUTOSOMAL_MARKERS):
         return np.full(len(people), np.nan), np.zeros_like(people)
     f, _ = inbreeding(genotypes, markers, people)
-    limit = settings["heterozygosity_sd"]
+    limit = settings.heterozygosity_sd
     distance = share(np.abs(f - np.nanmean(f)), float(np.nanstd(f, ddof=1)))
     outliers = distance > limit
     n_outliers = int(outliers.sum())
@@ -49,7 +49,7 @@ def check_heterozygosity(
     expected, as_far = (people.sum() * math.erfc(d / math.sqrt(2)) for d in (limit, distance[worst[0]]))
     by_chance = as_far > _SURPRISING and n_outliers <= expected + 3 * math.sqrt(expected) + 1
     log.log(
-        logging.INFO if by_chance and settings["heterozygosity"] == "report" else logging.WARNING,
+        logging.INFO if by_chance and settings.heterozygosity == "report" else logging.WARNING,
         "Heterozygosity is more than %g standard deviations from the mean in %s: %s. Chance alone would give "
         "about %.1f. Contamination lowers F, inbreeding raises it, and a different ancestry can do either. %s",
         limit,
@@ -73,12 +73,12 @@ def infer_sex(genotypes: Genotypes, markers: Markers, people: Bools) -> tuple[Fl
     return f, np.select([f > MALE_F, f < FEMALE_F], [MALE, FEMALE], UNKNOWN_SEX).astype(np.int8)
 
 
-def check_sex(names: list[str], recorded: Ints, inferred: Ints, settings: dict[str, Any]) -> Bools:
+def check_sex(names: list[str], recorded: Ints, inferred: Ints, settings: QcSettings) -> Bools:
     """Whose X chromosome contradicts their recorded sex."""
     compared = (recorded != UNKNOWN_SEX) & (inferred != UNKNOWN_SEX)
     mismatch = compared & (recorded != inferred)
     if not compared.any():
-        level = logging.WARNING if settings["sex"] == "remove" else logging.INFO
+        level = logging.WARNING if settings.sex == "remove" else logging.INFO
         log.log(level, "The sex check was skipped: nobody has both a recorded sex and one that X shows.")
     elif not mismatch.any():
         log.info("The X chromosome agrees with the recorded sex in all %d people compared.", compared.sum())

@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Sequence
 
+from diggof.settings import QcSettings
+
 log = logging.getLogger(__name__)
 
 MIN_PEOPLE = 20
@@ -25,14 +27,14 @@ def counted(number: int, one: str, many: str = "") -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
 
 
-def outcome(settings: dict[str, str], check: str) -> str:
+def outcome(settings: QcSettings, check: str) -> str:
     """The sentence that says what became of a check's findings."""
-    if settings[check] == "remove":
+    if getattr(settings, check) == "remove":
         return "They were dropped."
     return f"They were kept; `qc: {{{check}: remove}}` drops them."
 
 
-def skipped(settings: dict[str, str], check: str, n_people: int, n_markers: int, min_markers: int) -> bool:
+def skipped(settings: QcSettings, check: str, n_people: int, n_markers: int, min_markers: int) -> bool:
     """Whether a check has too little to work on, which is then said: as a warning, if it was to remove."""
     name, kind = _CHECKS[check]
     if n_people < MIN_PEOPLE:
@@ -41,6 +43,6 @@ def skipped(settings: dict[str, str], check: str, n_people: int, n_markers: int,
         need = f"{min_markers} common {kind} variants in little LD, and has {n_markers}"
     else:
         return False
-    level = logging.WARNING if settings[check] == "remove" else logging.INFO
+    level = logging.WARNING if getattr(settings, check) == "remove" else logging.INFO
     log.log(level, "The %s was skipped: it needs %s.", name, need)
     return True

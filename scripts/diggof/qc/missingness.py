@@ -1,7 +1,6 @@
 """Variants that are missing more often in cases than in controls, or the reverse."""
 
 import logging
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from diggof.arrays import Floats, Ints
 from diggof.io.genotypes.people import MALE
 from diggof.qc.count_tests import fisher_p
 from diggof.qc.messages import a_few, counted, outcome
+from diggof.settings import QcSettings
 from diggof.store.counts import count_by_variant
 from diggof.store.genotypes import Genotypes, variant_keys
 
@@ -46,18 +46,18 @@ def report_missingness(
     status: pd.Series,
     trait: str,
     case: Floats | None,
-    settings: dict[str, Any],
+    settings: QcSettings,
 ) -> pd.DataFrame:
     """The flagged variants, worst first, given QC's `people` and `status` of variants.
 
     `case` is None for a trait that is not binary, which has no such check.
     """
-    if case is None or settings["differential_missing"] == "skip":
+    if case is None or settings.differential_missing == "skip":
         return pd.DataFrame(columns=COLUMNS)
     rows = np.flatnonzero(status.isin(["ok", DIFFERENTIAL]))
     case = np.where(people["status"] == "ok", case, np.nan)
     tests = missingness_p(genotypes, rows, case, people["sex"].to_numpy())
-    limit = settings["differential_missing_p"]
+    limit = settings.differential_missing_p
     flagged = tests[tests["p"] < limit].sort_values("p", kind="stable")
     variants = genotypes.variants.iloc[flagged.index]
     names = variants["id"].where(variants["id"] != ".", variant_keys(variants))

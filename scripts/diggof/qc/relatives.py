@@ -4,7 +4,6 @@ import heapq
 import logging
 from collections import defaultdict
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ import pandas as pd
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.qc.messages import a_few, counted, skipped
+from diggof.settings import QcSettings
 from diggof.store.genotypes import Genotypes
 from diggof.structure.kinship import king, screen_pairs
 from diggof.structure.pruning import Markers, evenly
@@ -38,14 +38,14 @@ def no_pairs() -> pd.DataFrame:
     return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in kinds.items()})
 
 
-def check_size(n_people: int, settings: dict[str, Any]) -> None:
+def check_size(n_people: int, settings: QcSettings) -> None:
     """Refuse at once to remove relatives from a cohort too large to search."""
-    if settings["relatives"] == "remove" and n_people > MAX_PEOPLE:
+    if settings.relatives == "remove" and n_people > MAX_PEOPLE:
         raise InputError(_too_many_people(n_people))
 
 
 def find_relatives(
-    genotypes: Genotypes, rows: Ints, markers: Markers, people: Bools, settings: dict[str, Any]
+    genotypes: Genotypes, rows: Ints, markers: Markers, people: Bools, settings: QcSettings
 ) -> pd.DataFrame:
     """The related pairs among `people` by kinship over `rows`, closest first. People are store positions."""
     members = np.flatnonzero(people)
@@ -63,7 +63,7 @@ def find_relatives(
             f"More than {MAX_CANDIDATES:,} pairs of people have a kinship near or above {level:.3g}. "
             "Raise qc.kinship, or drop people with many missing calls by qc.sample_missing."
         )
-        if settings["relatives"] == "remove":
+        if settings.relatives == "remove":
             raise InputError(problem)
         log.warning("The search for relatives was skipped. %s", problem)
         return no_pairs()
@@ -75,7 +75,7 @@ def find_relatives(
     pairs = pairs[(pairs["kinship"] > level) & (pairs["n_variants"] >= MIN_MARKERS)]
     pairs = pairs.sort_values(["kinship", "first", "second"], ascending=[False, True, True], ignore_index=True)
     pairs["degree"] = np.select([pairs["kinship"] > low for low in _DEGREES], [*_DEGREES.values()], "distant")
-    _announce(pairs, genotypes.people["IID"], level, settings["relatives"])
+    _announce(pairs, genotypes.people["IID"], level, settings.relatives)
     return pairs
 
 
@@ -97,19 +97,19 @@ def choose_dropped(pairs: pd.DataFrame, missing: Floats) -> Bools:
     return dropped
 
 
-def _level(genotypes: Genotypes, rows: Ints, members: Ints, settings: dict[str, Any]) -> float | None:
+def _level(genotypes: Genotypes, rows: Ints, members: Ints, settings: QcSettings) -> float | None:
     """The kinship that counts: the one asked for, or more if unrelated pairs would reach that by chance."""
     n_pairs = len(members) * (len(members) - 1) // 2
     noise = _standard_error(genotypes, rows, members)
     chance = -NormalDist().inv_cdf(_FALSE_PAIRS / n_pairs) * noise
-    if chance <= settings["kinship"]:
-        return settings["kinship"]
-    say = log.warning if settings["relatives"] == "remove" else log.info
+    if chance <= settings.kinship:
+        return settings.kinship
+    say = log.warning if settings.relatives == "remove" else log.info
     cause = f"These {len(rows):,} variants give kinship a standard error of {noise:.2g}"
     if chance > DUPLICATE:
         say("The search for relatives was skipped. %s, too much to tell even duplicates.", cause)
         return None
-    say("%s, so only pairs above %.2g count as relatives, not %g.", cause, chance, settings["kinship"])
+    say("%s, so only pairs above %.2g count as relatives, not %g.", cause, chance, settings.kinship)
     return chance
 
 

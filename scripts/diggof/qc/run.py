@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ from diggof.qc.dropped import Ledger
 from diggof.qc.heterozygosity import MIN_X_MARKERS, check_heterozygosity, check_sex, infer_sex
 from diggof.qc.messages import counted, skipped
 from diggof.qc.people import Roster
+from diggof.settings import QcSettings
 from diggof.store.bits import MISSING
 from diggof.store.counts import count_by_person, minor
 from diggof.store.genotypes import Genotypes
@@ -48,7 +48,7 @@ class Outcome:
 def run_qc(
     genotypes: Genotypes,
     roster: Roster,
-    settings: dict[str, Any],
+    settings: QcSettings,
     chromosomes: Sequence[str] = (),
     *,
     hardy_weinberg: bool = True,
@@ -63,7 +63,7 @@ def run_qc(
 class _Run:
     """One run of QC. The order of the methods is the order of the steps."""
 
-    def __init__(self, genotypes: Genotypes, roster: Roster, settings: dict[str, Any]) -> None:
+    def __init__(self, genotypes: Genotypes, roster: Roster, settings: QcSettings) -> None:
         self.genotypes, self.roster, self.settings = genotypes, roster, settings
         self.people = Ledger("people", pd.Series("ok", index=range(genotypes.n_people)))
         self.variants = Ledger("variants", genotypes.variants["status"])
@@ -96,7 +96,7 @@ class _Run:
         )
         variants = table.drop(columns="info", errors="ignore").assign(status=self.variants.status)
         variants = variants.join(measures.drop(columns=["uncalled", "info"]))
-        variants["in_equilibrium"] = ~(variants["hwe_p"] < self.settings["hwe_p"])
+        variants["in_equilibrium"] = ~(variants["hwe_p"] < self.settings.hwe_p)
         log.info(
             "The filters that need no trait kept %s people and %s variants.",
             *(f"{x.kept.sum():,}" for x in (self.people, self.variants)),
@@ -121,15 +121,15 @@ class _Run:
             (self.people, "samples", listed_people, self.genotypes.people),
             (self.variants, "variants", listed_variants, table),
         ):
-            if path := self.settings[f"keep_{kind}"]:
+            if path := getattr(self.settings, f"keep_{kind}"):
                 ledger.drop(~listed(path, frame), "not in keep list", f"by qc.keep_{kind}", fix=f"Check {path}.")
-            if path := self.settings[f"exclude_{kind}"]:
+            if path := getattr(self.settings, f"exclude_{kind}"):
                 ledger.drop(listed(path, frame), "in exclude list", f"by qc.exclude_{kind}", fix=f"Check {path}.")
         relatives.check_size(int(self.people.kept.sum()), self.settings)
 
     def _drop_poorly_called(self, rows: Ints) -> Floats:
         missing = count_by_person(self.genotypes, rows, MISSING, "Counting missing calls") / len(rows)
-        limit = self.settings["sample_missing"]
+        limit = self.settings.sample_missing
         self.people.drop(
             missing > limit,
             variant_qc.MISSING_CALLS,
@@ -184,7 +184,9 @@ class _Run:
         return f, pairs
 
     def _filter_variants(self, measures: pd.DataFrame, selected: Bools) -> None:
-        most_missing, least_maf, least_info = (self.settings[key] for key in ("variant_missing", "min_maf", "min_info"))
+        most_missing, least_maf, least_info = (
+            getattr(self.settings, key) for key in ("variant_missing", "min_maf", "min_info")
+        )
         told = {
             variant_qc.MISSING_CALLS: (
                 f"for more than {most_missing:g} of their calls missing",
@@ -222,11 +224,11 @@ class _Run:
         )
 
     def _wanted(self, check: str) -> bool:
-        return self.settings[check] != "skip"
+        return getattr(self.settings, check) != "skip"
 
     def _flag(self, check: str, label: str, flagged: Bools, to_drop: Bools | None = None) -> None:
         self.flags[label] = flagged
-        if self.settings[check] == "remove":
+        if getattr(self.settings, check) == "remove":
             self.people.drop(
                 flagged if to_drop is None else to_drop,
                 label,

@@ -1,7 +1,5 @@
 """The filters that depend on a trait, and so apply to that trait alone."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -9,6 +7,7 @@ from diggof.arrays import Floats
 from diggof.qc.dropped import Ledger
 from diggof.qc.missingness import DIFFERENTIAL, missingness_p
 from diggof.qc.variants import HARDY_WEINBERG, equilibrium_p, hardy_weinberg_words, passed_qc
+from diggof.settings import QcSettings
 from diggof.store.genotypes import Genotypes
 
 
@@ -18,7 +17,7 @@ def filter_for_trait(
     variants: pd.DataFrame,
     trait: str,
     case: Floats | None,
-    settings: dict[str, Any],
+    settings: QcSettings,
 ) -> pd.DataFrame:
     """Each variant's status and hwe_p for one trait, given the `people` and `variants` of the shared QC.
 
@@ -32,12 +31,12 @@ def filter_for_trait(
     passed = passed_qc(variants)
     ledger = Ledger("variants", variants["status"].astype("str").mask(passed, "ok"))
     cause, fix, large = hardy_weinberg_words(settings, "" if case is None else f" in the controls of {trait}")
-    ledger.drop(hwe_p < settings["hwe_p"], HARDY_WEINBERG, cause, fix=fix, warn_above=large)
-    if case is not None and settings["differential_missing"] == "remove":
+    ledger.drop(hwe_p < settings.hwe_p, HARDY_WEINBERG, cause, fix=fix, warn_above=large)
+    if case is not None and settings.differential_missing == "remove":
         rows = np.flatnonzero(ledger.kept)
         p = missingness_p(genotypes, rows, np.where(kept, case, np.nan), sex)["p"].to_numpy()
         ledger.drop(
-            rows[p < settings["differential_missing_p"]],
+            rows[p < settings.differential_missing_p],
             DIFFERENTIAL,
             f"for missingness that differs between the cases and controls of {trait}",
             fix="Lower qc.differential_missing_p to keep them.",

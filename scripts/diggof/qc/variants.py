@@ -1,7 +1,5 @@
 """Missingness, allele frequency and Hardy-Weinberg equilibrium of variants, and the filters on them."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -9,6 +7,7 @@ from diggof.arrays import Bools, Floats, Ints
 from diggof.io.genotypes.people import FEMALE, MALE
 from diggof.progress import progress
 from diggof.qc.count_tests import hardy_weinberg_p
+from diggof.settings import QcSettings
 from diggof.store.counts import CallCounts, count_by_variant, minor, share
 from diggof.store.genotypes import Genotypes
 
@@ -57,20 +56,20 @@ def equilibrium_p(genotypes: Genotypes, rows: Ints, people: Bools, sex: Ints) ->
     return p
 
 
-def hardy_weinberg_words(settings: dict[str, Any], whose: str = "") -> tuple[str, str, float]:
+def hardy_weinberg_words(settings: QcSettings, whose: str = "") -> tuple[str, str, float]:
     """The cause of a drop, its remedy, and the share of variants above which to warn."""
-    cause = f"for a Hardy-Weinberg p-value below {settings['hwe_p']:g}{whose}"
+    cause = f"for a Hardy-Weinberg p-value below {settings.hwe_p:g}{whose}"
     return cause, "Mixed ancestry does this as well as poor calls. Lower qc.hwe_p to keep them.", 0.02
 
 
-def failures(measures: pd.DataFrame, settings: dict[str, Any]) -> dict[str, Bools]:
+def failures(measures: pd.DataFrame, settings: QcSettings) -> dict[str, Bools]:
     """For each reason, the rows of `measures` that it drops. The first reason that applies is the one."""
     tests = {
-        MISSING_CALLS: measures["uncalled"] > settings["variant_missing"],
-        MALE_HETEROZYGOTES: measures["missing"] > settings["variant_missing"],
-        POORLY_IMPUTED: measures["info"] < settings["min_info"],
-        RARE: np.nan_to_num(minor(measures["freq"].to_numpy())) < settings["min_maf"],
-        HARDY_WEINBERG: measures["hwe_p"] < settings["hwe_p"],
+        MISSING_CALLS: measures["uncalled"] > settings.variant_missing,
+        MALE_HETEROZYGOTES: measures["missing"] > settings.variant_missing,
+        POORLY_IMPUTED: measures["info"] < settings.min_info,
+        RARE: np.nan_to_num(minor(measures["freq"].to_numpy())) < settings.min_maf,
+        HARDY_WEINBERG: measures["hwe_p"] < settings.hwe_p,
     }
     left, dropped = np.ones(len(measures), dtype=bool), {}
     for reason, fails in tests.items():

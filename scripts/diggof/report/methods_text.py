@@ -1,6 +1,6 @@
 """The methods text of a run. Each sentence appears only if the run did what it says."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from diggof.report.funnel import Funnel
 from diggof.report.references import cite
 from diggof.report.run import Run, Trait
 from diggof.report.wording import counted, listed, share_text
+from diggof.settings import Config
 
 _MODELS = {"binary": "logistic", "continuous": "linear", "count": "Poisson"}
 _TESTS = {
@@ -68,7 +69,7 @@ def sample_text(trait: Trait) -> str:
 
 def _data_sentences(run: Run) -> Iterator[str]:
     config = run.config
-    if config["simulated"]:
+    if config.simulated:
         yield "This analysis is of simulated data."
     yield from _qc_sentences(run)
     if run.from_sumstats:
@@ -81,7 +82,7 @@ def _data_sentences(run: Run) -> Iterator[str]:
                 )
         yield "Z-scores came from the summary statistics, and their correlations from the panel."
     else:
-        if run.n_pcs and not config["pcs_file"]:
+        if run.n_pcs and not config.pcs_file:
             yield f"Principal components {cite('pca')} were computed from the genotypes."
         yield from (_model_sentence(run, trait) for trait in run.traits)
         yield "That model gave each variant's score statistic, and the correlations between the scores."
@@ -95,27 +96,27 @@ def _data_sentences(run: Run) -> Iterator[str]:
     yield _grouping_sentence(config)
     if any(trait.members["collapsed"] for trait in run.traits):
         yield (
-            f"Within each {run.unit}, variants of minor allele count {config['rare']['collapse_mac']:g} "
+            f"Within each {run.unit}, variants of minor allele count {config.rare.collapse_mac:g} "
             "or less were collapsed into one marker."
         )
     if any(trait.members["thinned by LD"] for trait in run.traits):
-        yield f"Any {run.unit} of more than {config['max_variants']:,} markers was thinned by LD to that size."
-    if config["fit"] != "marginal":
-        change = "converted to those of a joint fit" if config["fit"] == "joint" else "decorrelated"
+        yield f"Any {run.unit} of more than {config.max_variants:,} markers was thinned by LD to that size."
+    if config.fit != "marginal":
+        change = "converted to those of a joint fit" if config.fit == "joint" else "decorrelated"
         yield f"The scores of each {run.unit} were {change}, after removing any collinear variants."
 
 
 def _qc_sentences(run: Run) -> Iterator[str]:
-    qc, limits = run.config["qc"], []
-    if qc["sample_missing"] < 1:
-        limits.append(f"at most {100 * qc['sample_missing']:g}% missing calls per person")
-    if qc["variant_missing"] < 1:
-        limits.append(f"at most {100 * qc['variant_missing']:g}% missing calls per variant")
-    if qc["min_maf"] > 0:
-        limits.append(f"a minor allele frequency of at least {qc['min_maf']:g}")
-    if qc["hwe_p"] > 0:
+    qc, limits = run.config.qc, []
+    if qc.sample_missing < 1:
+        limits.append(f"at most {100 * qc.sample_missing:g}% missing calls per person")
+    if qc.variant_missing < 1:
+        limits.append(f"at most {100 * qc.variant_missing:g}% missing calls per variant")
+    if qc.min_maf > 0:
+        limits.append(f"a minor allele frequency of at least {qc.min_maf:g}")
+    if qc.hwe_p > 0:
         whose = " in controls" if [trait.facts["kind"] for trait in run.traits] == ["binary"] else ""
-        least = share_text(qc["hwe_p"])
+        least = share_text(qc.hwe_p)
         limits.append(f"an exact Hardy–Weinberg p-value {cite('hwe')} of at least {least}{whose}")
     stage = "Quality control of the LD panel" if run.from_sumstats else "Quality control"
     if limits:
@@ -123,8 +124,8 @@ def _qc_sentences(run: Run) -> Iterator[str]:
     people, variants = _kept(run.people, "person", "people"), _kept(run.variants, "variant", "variants")
     yield f"{'It' if limits else stage} kept {people} and {variants}."
     if any("relat" in reason for reason in [*run.people.removed, *run.people.flagged]):
-        fate = "one of each pair was removed" if qc["relatives"] == "remove" else "they were kept"
-        yield f"Relatives were found by a KING kinship {cite('king')} above {qc['kinship']:g}, and {fate}."
+        fate = "one of each pair was removed" if qc.relatives == "remove" else "they were kept"
+        yield f"Relatives were found by a KING kinship {cite('king')} above {qc.kinship:g}, and {fate}."
 
 
 def _kept(funnel: Funnel, one: str, many: str) -> str:
@@ -136,11 +137,11 @@ def _kept(funnel: Funnel, one: str, many: str) -> str:
 
 def _model_sentence(run: Run, trait: Trait) -> str:
     config, name = run.config, trait.results.trait
-    terms = list(config["covariates"])
+    terms = list(config.covariates)
     if run.n_pcs:
-        terms.append(counted(run.n_pcs, ("supplied " if config["pcs_file"] else "") + "principal component"))
-    terms += [f"the genotype of {variant}" for variant in trait.facts.get("conditioned_on", config["condition_on"])]
-    if config["traits"][name]["transform"] == "rank_normal":
+        terms.append(counted(run.n_pcs, ("supplied " if config.pcs_file else "") + "principal component"))
+    terms += [f"the genotype of {variant}" for variant in trait.facts.get("conditioned_on", ())]
+    if config.traits[name].transform == "rank_normal":
         name += ", after a rank-based inverse normal transformation,"
     dispersion = " with estimated dispersion" if trait.facts["kind"] == "count" else ""
     return (
@@ -149,26 +150,26 @@ def _model_sentence(run: Run, trait: Trait) -> str:
     )
 
 
-def _grouping_sentence(config: Mapping[str, Any]) -> str:
-    up, down = config["window_kb"]
+def _grouping_sentence(config: Config) -> str:
+    up, down = config.window_kb
     parts = []
-    if config["sets"]:
-        parts.append(f"into the sets of {Path(config['sets']).name}")
-    if config["genes"]:
-        build = f" ({config['build']})" if config["build"] else ""
+    if config.sets:
+        parts.append(f"into the sets of {Path(config.sets).name}")
+    if config.genes:
+        build = f" ({config.build})" if config.build else ""
         window = f", extended by {up:g} kb upstream and {down:g} kb downstream" if up or down else ""
-        parts.append(f"by the gene positions in {Path(config['genes']).name}{build}{window}")
+        parts.append(f"by the gene positions in {Path(config.genes).name}{build}{window}")
     masks = [
-        *config["masks"],
-        *([f"those of {Path(config['mask_file']).name}"] if config["mask_file"] else []),
+        *config.masks,
+        *([f"those of {Path(config.mask_file).name}"] if config.mask_file else []),
     ]
     return f"Variants were grouped {' '.join(parts)}{f', under the masks {listed(masks)}' if masks else ''}."
 
 
 def _test_sentences(run: Run) -> Iterator[str]:
     config, versions, results = run.config, run.record["versions"], run.traits[0].results
-    tests = [_test_phrase(name, test) for name, test in zip(results.tests, config["tests"], strict=True)]
-    sides = "one-sided" if config["sided"] == 1 else "two-sided"
+    tests = [_test_phrase(name, test) for name, test in zip(results.tests, config.tests, strict=True)]
+    sides = "one-sided" if config.sided == 1 else "two-sided"
     yield (
         f"Association was tested with diggof {versions['diggof']}, which implements generalized "
         f"goodness-of-fit tests for correlated data {cite('ggof')}, by applying {listed(tests)} to the "
@@ -177,7 +178,7 @@ def _test_sentences(run: Run) -> Iterator[str]:
     main, *others = (_METHODS.get(method, f"by the method {method}") for method in results.methods)
     yield f"P-values were computed {main}."
     if results.methods[0] in ("auto", "simulation"):
-        precision = f"{config['precision']:g} (seed {config['seed']})"
+        precision = f"{config.precision:g} (seed {config.seed})"
         yield f"Simulation aimed at a relative standard error of {precision} for p-values down to 10⁻⁸."
     if others:
         yield f"For comparison, they were also computed {listed(others)}."
@@ -190,7 +191,7 @@ def _test_sentences(run: Run) -> Iterator[str]:
             yield (
                 f"For {trait.results.trait}, {counted(trait.results.n_tested, run.unit)} could be tested, "
                 f"which gives a Bonferroni threshold of {share_text(trait.results.threshold)} at a "
-                f"family-wise error rate of {config['alpha']:g}."
+                f"family-wise error rate of {config.alpha:g}."
             )
     yield f"Q-values control the false discovery rate {cite('fdr')}."
     snakemake = f"Snakemake {versions.get('snakemake', '')}".strip()

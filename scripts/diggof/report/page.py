@@ -89,7 +89,7 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
                 "reading": reading,
                 "members": members_text(trait.members_by_gene[gene.detail.gene]),
                 "markers": markers,
-                "pictures": _save(gene_figure(gene, results, run.config["fit"]), figures, stem),
+                "pictures": _save(gene_figure(gene, results, run.config.fit), figures, stem),
             }
         )
     return {
@@ -144,7 +144,7 @@ def _member_funnel(statuses: Counter[str]) -> Funnel:
 def _pc_pictures(run: Run, figures: Path) -> list[Picture]:
     if not pc_pairs(run.pcs):
         return []
-    return _save(pc_figure(run.pcs, run.flagged_people, run.config["simulated"]), figures, "pcs")
+    return _save(pc_figure(run.pcs, run.flagged_people, run.config.simulated), figures, "pcs")
 
 
 def _save(figure: Figure, folder: Path, stem: str) -> list[Picture]:
@@ -159,7 +159,7 @@ def _without_folders(value: Any, run: Run) -> Any:
     if isinstance(value, list):
         return [_without_folders(item, run) for item in value]
     if isinstance(value, str):
-        for path in [*(item["path"] for item in run.record["inputs"]), run.config["output"]]:
+        for path in [*(item["path"] for item in run.record["inputs"]), run.config.output]:
             value = value.replace(path, Path(path).name)
     return value
 

@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from diggof.report.funnel import Funnel, read_funnel, split_flags
 from diggof.report.genes import GeneResults, read_genes
 from diggof.report.top_genes import TopGene, best_markers, count_members, describe_genes
 from diggof.scores.top_genes import load_details
+from diggof.settings import Config, freeze
 
 # Top genes are shared out among the traits, which bounds the page's size and the time to draw it.
 _TOP_GENES_IN_ALL = 30
@@ -63,13 +65,13 @@ class Run:
     pcs: pd.DataFrame
     flagged_people: list[str]
 
-    @property
-    def config(self) -> dict[str, Any]:
-        return self.record["config"]
+    @cached_property
+    def config(self) -> Config:
+        return freeze(Config, self.record["config"])
 
     @property
     def from_sumstats(self) -> bool:
-        return bool(self.config["sumstats"])
+        return bool(self.config.sumstats)
 
     @property
     def n_pcs(self) -> int:
@@ -78,7 +80,7 @@ class Run:
     @property
     def unit(self) -> str:
         """What a row of the results is."""
-        return "set" if self.config["sets"] else "gene"
+        return "set" if self.config.sets else "gene"
 
 
 def read_run(files: RunFiles) -> Run:
@@ -92,11 +94,9 @@ def read_run(files: RunFiles) -> Run:
 
 
 def _read_trait(files: RunFiles, record: dict[str, Any], place: int) -> Trait:
-    config = record["config"]
+    config = freeze(Config, record["config"])
     name, facts = list(record["traits"].items())[place]
-    results = read_genes(
-        files.genes[place], name, facts["tests"], facts["methods"], config["alpha"], config["simulated"]
-    )
+    results = read_genes(files.genes[place], name, facts["tests"], facts["methods"], config.alpha, config.simulated)
     room = max(_TOP_GENES_IN_ALL // len(record["traits"]), 1)
     details = load_details(files.details[place])[: min(room, max(len(results.hits), _TOP_GENES_WITHOUT_HITS))]
     top = describe_genes(details, results, config)

@@ -20,6 +20,7 @@ from diggof.report.figures.style import label
 from diggof.report.genes import GeneResults
 from diggof.report.wording import counted
 from diggof.scores.top_genes import GeneDetail
+from diggof.settings import Config
 
 log = logging.getLogger(__name__)
 
@@ -62,13 +63,13 @@ class TopGene:
         return None if corr is None else corr[self.order[0]] ** 2
 
 
-def describe_genes(details: Sequence[GeneDetail], results: GeneResults, config: Mapping[str, Any]) -> list[TopGene]:
+def describe_genes(details: Sequence[GeneDetail], results: GeneResults, config: Config) -> list[TopGene]:
     """Join each gene's markers to its row, and find its boundary at the run's threshold."""
     table, genes = results.table, []
     for detail in details:
         row = table[table["gene"] == detail.gene].iloc[0].to_dict()
         z = np.asarray(detail.z, dtype=float)
-        log_p = log_ndtr(-z) if config["sided"] == 1 else log_ndtr(-np.abs(z)) + math.log(2)
+        log_p = log_ndtr(-z) if config.sided == 1 else log_ndtr(-np.abs(z)) + math.log(2)
         genes.append(TopGene(row, detail, -log_p / math.log(10), _boundary(detail, results, config)))
     return genes
 
@@ -150,10 +151,10 @@ def _whole_corr(detail: GeneDetail) -> Floats | None:
     return detail.corr if detail.corr is not None and len(detail.corr) == len(detail.z) else None
 
 
-def _boundary(detail: GeneDetail, results: GeneResults, config: Mapping[str, Any]) -> Boundary | None:
+def _boundary(detail: GeneDetail, results: GeneResults, config: Config) -> Boundary | None:
     """The boundary of the lead test or, if it has none, of the first test that has."""
     corr = _whole_corr(detail)
-    specs = {spec.name: spec for spec in map(parse_test, config["tests"])}
+    specs = {spec.name: spec for spec in map(parse_test, config.tests)}
     for name in results.lead_first:
         # A test that transforms the scores or skips the smallest p-values does not reject by those drawn.
         if corr is None or specs[name].transform or specs[name].alpha0:
@@ -164,9 +165,9 @@ def _boundary(detail: GeneDetail, results: GeneResults, config: Mapping[str, Any
                 specs[name],
                 results.threshold,
                 method=results.methods[0],
-                sided=config["sided"],
+                sided=config.sided,
                 precision=_BOUNDARY_PRECISION,
-                seed=config["seed"],
+                seed=config.seed,
             )
         except ValueError as error:
             log.info(f"No rejection boundary is drawn for {detail.gene} by {name}: {error}")

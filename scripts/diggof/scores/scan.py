@@ -1,9 +1,7 @@
 """What a gene is tested on: its commoner variants one by one, and its rare ones collapsed into one marker."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,15 +10,16 @@ from diggof.arrays import Floats, Ints
 from diggof.io import npz
 from diggof.scores.variants import Cohort, Role, Scorer, centre, score_variants
 from diggof.sets.batches import Batch
+from diggof.settings import RareSettings
 
 
-def score_batch(cohort: Cohort, batch: Batch, rare: Mapping[str, Any]) -> Batch:
+def score_batch(cohort: Cohort, batch: Batch, rare: RareSettings) -> Batch:
     """The batch with scores.
 
     Each variant gains freq, mac, z and `role`. Each gene gains `x_linked`, which picks its null
     model, and `collapsed_z`, which is NaN without a collapsed marker.
     """
-    scorers = [Scorer(cohort.model.null(x), saddlepoint=rare["saddlepoint"]) for x in (False, True)]
+    scorers = [Scorer(cohort.model.null(x), saddlepoint=rare.saddlepoint) for x in (False, True)]
     variants = pd.concat([batch.members, batch.loose]).drop_duplicates("variant").sort_values("variant")
     scored = pd.concat(
         score_variants(cohort, part["row"].to_numpy(), scorers[x], haploid=x).set_index(part["variant"])
@@ -28,7 +27,7 @@ def score_batch(cohort: Cohort, batch: Batch, rare: Mapping[str, Any]) -> Batch:
         for part in [variants[variants["haploid"] == x]]
     )
     members, loose = (t.drop(columns="freq").join(scored, on="variant") for t in (batch.members, batch.loose))
-    is_rare = (members["role"] == Role.TESTED) & (members["mac"] <= rare["collapse_mac"])
+    is_rare = (members["role"] == Role.TESTED) & (members["mac"] <= rare.collapse_mac)
     members.loc[is_rare, "role"] = Role.COLLAPSED
 
     rows, haploid, freq, role = (members[name].to_numpy() for name in ("row", "haploid", "freq", "role"))

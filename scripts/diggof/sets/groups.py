@@ -4,7 +4,6 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,6 +29,7 @@ from diggof.sets.membership import (
     rows_by_name,
     windows,
 )
+from diggof.settings import GroupSettings
 
 log = logging.getLogger(__name__)
 
@@ -46,15 +46,15 @@ class Groups:
 class _Files:
     """The genes, sets and masks of a run, read and checked as far as they can be without variants."""
 
-    def __init__(self, settings: Mapping[str, Any]) -> None:
-        self.genes_path, self.sets_path = Path(settings["genes"] or ""), Path(settings["sets"] or "")
-        self.genes = read_genes(self.genes_path) if settings["genes"] else None
-        self.build = settings["build"]
+    def __init__(self, settings: GroupSettings) -> None:
+        self.genes_path, self.sets_path = Path(settings.genes or ""), Path(settings.sets or "")
+        self.genes = read_genes(self.genes_path) if settings.genes else None
+        self.build = settings.build
         self.clues = declared_clues(self.build)
         self.sets = Sets()
         if self.genes is None:
             self.sets = read_sets(self.sets_path)
-            if any(settings["window_kb"]):
+            if any(settings.window_kb):
                 log.warning("`window_kb` is not used, as `sets` lists the variants or their ranges.")
             if self.sets.weights:
                 log.warning(f"{self.sets_path.name} has weights, which are not used: the tests take no weights.")
@@ -63,41 +63,41 @@ class _Files:
         else:
             self.clues += gene_clues(self.genes_path, self.genes)
             require_one_build(self.clues)
-            self.windows = windows(self.genes_path, self.genes, settings["window_kb"])
-            if settings["sets"]:
+            self.windows = windows(self.genes_path, self.genes, settings.window_kb)
+            if settings.sets:
                 self.sets = read_gene_sets(self.sets_path, rows_by_name(self.genes))
                 self.set_genes = find_genes(self.sets_path, self.sets, self.genes)
         self.masks = Masks(settings, self.sets)
 
 
-def check_group_files(config: Mapping[str, Any]) -> None:
+def check_group_files(config: GroupSettings) -> None:
     """Stop on any fault that the gene, set and mask files show by themselves."""
     _Files(config)
 
 
-def group_variants(variants: pd.DataFrame, settings: Mapping[str, Any], contigs: Mapping[str, int]) -> Groups:
+def group_variants(variants: pd.DataFrame, settings: GroupSettings, contigs: Mapping[str, int]) -> Groups:
     """A group for each gene or set on the cohort's chromosomes, and each mask. Variants of any status count.
 
     `contigs` are the chromosome lengths that the genotype files declare.
     """
     files, index = _Files(settings), VariantIndex(variants)
     _check_builds(files, variants, contigs)
-    _check_chromosomes(settings["chromosomes"], index.chromosomes)
+    _check_chromosomes(settings.chromosomes, index.chromosomes)
     if files.genes is None:
         matches = match_members(files.sets, index)
         listed, found = matches.asked, in_sets(files.sets_path, files.sets, matches, index)
     else:
         listed, found = None, in_genes(files.genes, files.windows, index)
-    _require_variants(files, found, index, settings["chromosomes"])
+    _require_variants(files, found, index, settings.chromosomes)
     parts = {
         name: Membership(found.table, found.owners[kept], found.rows[kept])
         for name, kept in files.masks.select(found, index, listed).items()
     }
-    if files.genes is not None and settings["sets"]:
+    if files.genes is not None and settings.sets:
         parts = {name: in_gene_sets(files.sets, files.set_genes, part, index) for name, part in parts.items()}
         found = in_gene_sets(files.sets, files.set_genes, found, index)
-        _require_variants(files, found, index, settings["chromosomes"])
-    shown = on_chromosomes(found, index, settings["chromosomes"])
+        _require_variants(files, found, index, settings.chromosomes)
+    shown = on_chromosomes(found, index, settings.chromosomes)
     if parts:
         found, shown = stack_masks(found, parts), np.repeat(shown, len(parts))
     groups = _as_groups(found.only(shown), index)

@@ -2,8 +2,8 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from diggof.io.tables.values import show
 from diggof.sets.annotated import meet_conditions
 from diggof.sets.conditions import Condition
 from diggof.sets.membership import Membership
+from diggof.settings import GroupSettings, MaskSettings
 
 log = logging.getLogger(__name__)
 
@@ -28,22 +29,22 @@ _COMMON = 0.05
 class Masks:
     """The masks of a run, checked against the headers of the files that they need."""
 
-    def __init__(self, settings: Mapping[str, Any], sets: Sets) -> None:
+    def __init__(self, settings: GroupSettings, sets: Sets) -> None:
         specs = _specs(settings)
         self.names = list(specs)
-        self._limits = {name: spec["max_maf"] for name, spec in specs.items() if spec["max_maf"] < _ANY_MAF}
-        self._annotations = open_annotations(settings["annotations"]) if settings["annotations"] else None
-        self._frequencies = open_frequencies(settings["frequencies"]) if settings["frequencies"] else None
+        self._limits = {name: spec.max_maf for name, spec in specs.items() if spec.max_maf < _ANY_MAF}
+        self._annotations = open_annotations(settings.annotations) if settings.annotations else None
+        self._frequencies = open_frequencies(settings.frequencies) if settings.frequencies else None
         self._by_set_label: dict[str, Bools] = {}
         self._conditions: dict[str, list[tuple[int, Condition]]] = {}
         for name, spec in specs.items():
-            labels = spec["labels"]
+            labels = spec.labels
             if labels and sets.labels:
-                condition, labels = Condition(labels), []
+                condition, labels = Condition(labels), ()
                 self._by_set_label[name] = condition.lists(sets.labels)
-                condition.require_seen(name, f"the `anno` lines of {Path(settings['sets']).name}")
-            if labels or spec["where"]:
-                self._conditions[name] = self._on_columns(name, labels, spec["where"])
+                condition.require_seen(name, f"the `anno` lines of {Path(settings.sets or '').name}")
+            if labels or spec.where:
+                self._conditions[name] = self._on_columns(name, labels, spec.where)
         if self._annotations and not self._conditions:
             log.warning("`annotations` is not used, as no mask has `labels` or `where`. Add one under `masks`.")
         if self._frequencies and not self._limits:
@@ -112,13 +113,13 @@ def stack_masks(whole: Membership, parts: Mapping[str, Membership]) -> Membershi
     return Membership(table, np.concatenate(owners), np.concatenate([part.rows for part in parts.values()]))
 
 
-def _specs(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+def _specs(settings: GroupSettings) -> dict[str, MaskSettings]:
     """The masks of `mask_file`, then those of `masks`. A name in both gets the settings of both."""
-    from_file = read_mask_file(settings["mask_file"]) if settings["mask_file"] else {}
+    from_file = read_mask_file(settings.mask_file) if settings.mask_file else {}
     specs = {}
-    for name in from_file | settings["masks"]:
-        spec = {"labels": [], "where": {}, "max_maf": _ANY_MAF, **settings["masks"].get(name, {})}
-        if name in from_file and spec["labels"]:
+    for name in dict.fromkeys([*from_file, *settings.masks]):
+        spec = settings.masks.get(name, MaskSettings((), {}, _ANY_MAF))
+        if name in from_file and spec.labels:
             raise InputError(f'Mask "{name}" has labels in `mask_file` and in `masks`. Remove one of them.')
-        specs[name] = spec | {"labels": from_file.get(name, spec["labels"])}
+        specs[name] = replace(spec, labels=tuple(from_file.get(name, spec.labels)))
     return specs

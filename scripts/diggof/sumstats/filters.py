@@ -1,14 +1,13 @@
 """Drop matched variants whose z-scores the panel's LD would not describe."""
 
 import logging
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
+from diggof.settings import MatchSettings
 from diggof.sumstats import status
 from diggof.sumstats.frequencies import minor
 
@@ -36,20 +35,20 @@ def drop_by_panel(statuses: status.Statuses, panel: pd.DataFrame, row: Ints, min
     statuses.drop(mac < min_mac, status.RARE_IN_PANEL)
 
 
-def drop_by_sample_size(statuses: status.Statuses, table: pd.DataFrame, matching: Mapping[str, Any], file: str) -> None:
+def drop_by_sample_size(statuses: status.Statuses, table: pd.DataFrame, matching: MatchSettings, file: str) -> None:
     """Scores from fewer people follow LD less closely, and those of a few carriers are not normal."""
     n = table["n"].to_numpy()
     known = n[statuses.ok & np.isfinite(n)]
     if not len(known):
         return
     usual = np.quantile(known, _USUAL_SAMPLE_QUANTILE)
-    if count := statuses.drop(n < matching["min_n_share"] * usual, status.SMALL_SAMPLE):
+    if count := statuses.drop(n < matching.min_n_share * usual, status.SMALL_SAMPLE):
         log.warning(
             f"Sample sizes in {file} are very uneven. Dropped {count:,} variants tested in under "
-            f"{matching['min_n_share']:.0%} of the usual {usual:,.0f} people."
+            f"{matching.min_n_share:.0%} of the usual {usual:,.0f} people."
         )
     copies = np.round(2 * n * minor(table["freq"].to_numpy()))
-    statuses.drop(copies < matching["min_study_mac"], status.RARE_IN_STUDY)
+    statuses.drop(copies < matching.min_study_mac, status.RARE_IN_STUDY)
 
 
 def handle_unsigned(statuses: status.Statuses, signed: Bools, file: str, *, signs_needed: bool) -> None:

@@ -1,9 +1,8 @@
 """Match a GWAS table to the LD panel: a z-score for the panel's allele, or the reason there is none."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.chromosomes import UNPLACED
+from diggof.settings import MatchSettings
 from diggof.sumstats import filters, overlap, status
 from diggof.sumstats.alleles import UNKNOWN, Alignment
 from diggof.sumstats.frequencies import compare_frequencies, report_gaps, settle_strands
@@ -48,7 +48,7 @@ def compact(panel: pd.DataFrame) -> pd.DataFrame:
 def match_study(
     study: Study,
     panel: pd.DataFrame,
-    matching: Mapping[str, Any],
+    matching: MatchSettings,
     *,
     build: str | None = None,
     chromosomes: Sequence[str] = (),
@@ -57,12 +57,12 @@ def match_study(
     """Match and filter. `panel` has the PANEL_COLUMNS; without freq and mac, their filters are skipped."""
     table, file = study.variants, study.file
     panel = compact(panel)
-    selected = check_selection(table["z"].to_numpy(), file, allowed=matching["allow_selected"])
+    selected = check_selection(table["z"].to_numpy(), file, allowed=matching.allow_selected)
     statuses = status.Statuses(len(table))
     located = _locate(study, panel, statuses, matching, build, chromosomes)
     statuses.drop(table["failed"].to_numpy(), status.FAILED)
     statuses.drop(~np.isfinite(table["z"].to_numpy()), status.NO_STATISTIC)
-    filters.drop_by_panel(statuses, panel, located.row, matching["min_panel_mac"])
+    filters.drop_by_panel(statuses, panel, located.row, matching.min_panel_mac)
     filters.drop_by_sample_size(statuses, table, matching, file)
     panel_freq = filters.panel_values(panel, "freq", located.row)
     z, signed, alignment, study_freq = _orient(study, located, panel_freq, statuses, matching, signs_needed)
@@ -95,11 +95,11 @@ def _locate(
     study: Study,
     panel: pd.DataFrame,
     statuses: status.Statuses,
-    matching: Mapping[str, Any],
+    matching: MatchSettings,
     build: str | None,
     chromosomes: Sequence[str],
 ) -> Located:
-    table, file, by = study.variants, study.file, matching["by"]
+    table, file, by = study.variants, study.file, matching.by
     by_position = by == "position" or (by == "auto" and is_placed(table).mean() > 0.5)
     if by != "id":
         overlap.check_build(table, study.build, build, file)
@@ -123,7 +123,7 @@ def _locate(
         wanted,
         int((found & wanted).sum()),
         by_position=by_position,
-        min_share=matching["min_share"],
+        min_share=matching.min_share,
         file=file,
     )
     statuses.drop(~located.site_found, status.NOT_IN_PANEL)
@@ -137,7 +137,7 @@ def _orient(
     located: Located,
     panel_freq: Floats,
     statuses: status.Statuses,
-    matching: Mapping[str, Any],
+    matching: MatchSettings,
     signs_needed: bool,
 ) -> tuple[Floats, Bools, Ints, Floats]:
     """Z for the panel's effect allele, whether its sign is known, the final alignment, and its frequency."""
@@ -146,15 +146,15 @@ def _orient(
     reported = np.where(has_alleles, table["freq"], np.nan)
     frequencies = compare_frequencies(reported, panel_freq, located, file)
     reverse, unsettled = settle_strands(located, frequencies, file)
-    if not matching["keep_ambiguous"] and (count := statuses.drop(unsettled, status.STRAND_UNKNOWN)):
+    if not matching.keep_ambiguous and (count := statuses.drop(unsettled, status.STRAND_UNKNOWN)):
         log.warning(
             f"Dropped {count:,} A/T and C/G SNPs of {file}: its strands are mixed, and no frequency settles "
             "theirs. For two-sided marginal tests, `matching: {keep_ambiguous: true}` keeps them."
         )
     gap = frequencies.gap(reverse)
     gap = np.where(unsettled, np.minimum(gap, frequencies.gap(~reverse)), gap)
-    count = statuses.drop(gap > matching["max_freq_gap"], status.FREQUENCY_GAP)
-    report_gaps(count, int(statuses.ok.sum()), matching["max_freq_gap"], file)
+    count = statuses.drop(gap > matching.max_freq_gap, status.FREQUENCY_GAP)
+    report_gaps(count, int(statuses.ok.sum()), matching.max_freq_gap, file)
     signed = table["signed"].to_numpy() & has_alleles & ~unsettled
     filters.handle_unsigned(statuses, signed, file, signs_needed=signs_needed)
     z = table["z"].to_numpy()

@@ -1,4 +1,5 @@
 import gzip
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -9,6 +10,7 @@ from numpy.testing import assert_array_equal
 from diggof.errors import InputError
 from diggof.io.samples.table import read_pcs, read_samples
 from support.filesets import people_table
+from support.settings import ANY_TRAIT
 
 IDS = ["007", "1e5", "NA", "Zoë_1"]
 CLEAN = "IID\ty\tage\tsite\n007\t1\t40.5\tKöln\n1e5\t0\t\tOslo\nNA\t1\t-3.25\tOslo\nZoë_1\t0\t61\tKöln\n"
@@ -27,7 +29,7 @@ def column(folder, cells):
 
 def assert_clean(table):
     covariates = table.covariates(["age", "site"])
-    assert_array_equal(table.trait("y", {}).values, [1, 0, 1, 0])
+    assert_array_equal(table.trait("y", ANY_TRAIT).values, [1, 0, 1, 0])
     assert_array_equal(covariates["age"], [40.5, NAN, -3.25, 61])
     assert list(covariates["site"]) == ["Köln", "Oslo", "Oslo", "Köln"]
 
@@ -71,7 +73,7 @@ def test_so_does_a_workbook(tmp_path):
 def test_known_codings_of_a_binary_trait(tmp_path, pair, caplog):
     caplog.set_level("INFO")
     case, control = pair.split()
-    trait = column(tmp_path, [case, control, "NA", control]).trait("y", {})
+    trait = column(tmp_path, [case, control, "NA", control]).trait("y", ANY_TRAIT)
     assert trait.kind == "binary"
     assert_array_equal(trait.values, [1, 0, NAN, 0])
     assert "1 cases and 2 controls" in caplog.text
@@ -79,7 +81,7 @@ def test_known_codings_of_a_binary_trait(tmp_path, pair, caplog):
 
 def test_every_missing_word_is_missing_and_minus_nine_is_counted(tmp_path, caplog):
     cells = ["", "NA", "na", "N/A", "NaN", ".", "#N/A", "-9", "-9", "1.5", "2", "7"]
-    assert_array_equal(column(tmp_path, cells).trait("y", {}).values, [NAN] * 9 + [1.5, 2, 7])
+    assert_array_equal(column(tmp_path, cells).trait("y", ANY_TRAIT).values, [NAN] * 9 + [1.5, 2, 7])
     assert "holds -9 in 2 of its rows" in caplog.text
 
 
@@ -95,19 +97,19 @@ def test_every_missing_word_is_missing_and_minus_nine_is_counted(tmp_path, caplo
 )
 def test_an_unclear_trait_stops(tmp_path, cells, message):
     with pytest.raises(InputError, match=message):
-        column(tmp_path, cells.split()).trait("y", {})
+        column(tmp_path, cells.split()).trait("y", ANY_TRAIT)
 
 
 def test_settings_settle_an_unclear_trait(tmp_path):
-    assert_array_equal(column(tmp_path, "012").trait("y", {"type": "binary"}).values, [NAN, 0, 1])
-    assert_array_equal(column(tmp_path, "012").trait("y", {"type": "count"}).values, [0, 1, 2])
-    assert_array_equal(column(tmp_path, "aba").trait("y", {"case": "a"}).values, [1, 0, 1])
+    assert_array_equal(column(tmp_path, "012").trait("y", replace(ANY_TRAIT, type="binary")).values, [NAN, 0, 1])
+    assert_array_equal(column(tmp_path, "012").trait("y", replace(ANY_TRAIT, type="count")).values, [0, 1, 2])
+    assert_array_equal(column(tmp_path, "aba").trait("y", replace(ANY_TRAIT, case="a")).values, [1, 0, 1])
 
 
 def test_in_a_fam_zero_and_minus_nine_are_missing(tmp_path):
     fam = "".join(f"F {iid} 0 0 1 {y}\n" for iid, y in zip("abcd", [2, 1, 0, -9], strict=True))
     table = read(tmp_path, fam, list("abcd"), "s.fam", ["PHENO"])
-    assert_array_equal(table.trait("PHENO", {}).values, [1, 0, NAN, NAN])
+    assert_array_equal(table.trait("PHENO", ANY_TRAIT).values, [1, 0, NAN, NAN])
 
 
 def test_numbers_are_categories_only_when_declared_and_a_stray_word_makes_none(tmp_path):
@@ -134,7 +136,7 @@ def test_numbers_are_categories_only_when_declared_and_a_stray_word_makes_none(t
 )
 def test_a_faulty_table_is_refused_with_its_place(tmp_path, content, message):
     with pytest.raises(InputError, match=rf"s\.tsv.*{message}"):
-        read(tmp_path, content).trait("y", {})
+        read(tmp_path, content).trait("y", ANY_TRAIT)
 
 
 @pytest.mark.parametrize(
@@ -148,7 +150,7 @@ def test_a_faulty_table_is_refused_with_its_place(tmp_path, content, message):
     ],
 )
 def test_people_are_joined_by_one_name_or_two(tmp_path, people, content):
-    assert_array_equal(read(tmp_path, content, people).trait("y", {}).values, [1, 0])
+    assert_array_equal(read(tmp_path, content, people).trait("y", ANY_TRAIT).values, [1, 0])
 
 
 @pytest.mark.parametrize("header", ["#FID IID PC1 PC2 PC3\n", ""])

@@ -1,7 +1,7 @@
 """BGEN 1.1 to 1.3, with or without a .sample file. Every allele but the first becomes a variant."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from diggof.io.genotypes.people import PloidyOnX, check_people_count, find_peopl
 from diggof.io.genotypes.variants import VariantList, check_variant_count
 from diggof.io.tables.decoding import open_text
 from diggof.progress import progress
+from diggof.settings import CallSettings
 from diggof.store.calls import CallWriter
 
 log = logging.getLogger(__name__)
@@ -64,7 +65,7 @@ def contig_lengths(path: Path) -> dict[str, int]:
     return {}
 
 
-def read_variants(path: Path, calls: Mapping[str, Any], writer: CallWriter | None) -> VariantList:
+def read_variants(path: Path, calls: CallSettings, writer: CallWriter | None) -> VariantList:
     """The variants in file order, which need not be genome order."""
     variants, size, polyploid = VariantList(path), path.stat().st_size, 0
     with _open(path) as reader:

@@ -2,9 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +11,7 @@ from diggof.errors import InputError
 from diggof.io.genotypes.filesets import companions
 from diggof.io.genotypes.plink_tables import count_rows, read_person_table, read_variant_table
 from diggof.io.genotypes.variants import VariantList, check_variant_count
+from diggof.settings import CallSettings
 from diggof.store.calls import BED_HEADER_BYTES, Bytes, CallWriter, packed_width, unpack_counts
 
 log = logging.getLogger(__name__)
@@ -37,9 +36,9 @@ def contig_lengths(path: Path) -> dict[str, int]:
     return {}
 
 
-def read_variants(path: Path, calls: Mapping[str, Any], writer: CallWriter | None) -> VariantList:
+def read_variants(path: Path, calls: CallSettings, writer: CallWriter | None) -> VariantList:
     """The variants of the .bim. The allele in its fifth column is counted."""
-    variants, _ = read_variant_table(companions(path)[0], calls["filters"])
+    variants, _ = read_variant_table(companions(path)[0], calls.filters)
     if writer:
         writer.use_bed(path, len(variants))
     return variants

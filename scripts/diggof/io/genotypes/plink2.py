@@ -2,7 +2,7 @@
 
 import os
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
@@ -20,6 +20,7 @@ from diggof.io.genotypes.plink_tables import count_rows, meta_lines, read_person
 from diggof.io.genotypes.variants import VariantList, check_variant_count
 from diggof.io.genotypes.vcf_header import contigs_of
 from diggof.progress import progress
+from diggof.settings import CallSettings
 from diggof.store.calls import CACHED_CALLS, CallWriter, Counts
 
 _HEADER = struct.Struct("<2sBIIB")
@@ -56,10 +57,10 @@ def contig_lengths(path: Path) -> dict[str, int]:
     return contigs_of(meta_lines(companions(path)[0]))
 
 
-def read_variants(path: Path, calls: Mapping[str, Any], writer: CallWriter | None) -> VariantList:
+def read_variants(path: Path, calls: CallSettings, writer: CallWriter | None) -> VariantList:
     """One variant for each ALT allele, with its dosages where the file has them."""
     pvar, psam, *_ = companions(path)
-    variants, counts = read_variant_table(pvar, calls["filters"])
+    variants, counts = read_variant_table(pvar, calls.filters)
     n_alts, n_people = np.asarray(counts), len(read_person_table(psam))
     with _open(path, n_people, n_alts) as reader:
         reader.read(len(n_alts) - 1, np.empty(n_people, np.int8))  # fails at once if the file is cut off

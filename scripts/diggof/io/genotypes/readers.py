@@ -2,9 +2,8 @@
 
 import importlib
 import logging
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Protocol, cast
+from typing import Protocol, cast
 
 import pandas as pd
 
@@ -14,6 +13,7 @@ from diggof.genome.builds import build_of_contigs
 from diggof.io.genotypes.filesets import companions, format_of, require_fileset
 from diggof.io.genotypes.people import UNKNOWN_SEX
 from diggof.io.genotypes.variants import OK, VariantList
+from diggof.settings import CallSettings
 from diggof.store.calls import CallWriter
 from diggof.store.imported import save_index
 
@@ -21,7 +21,7 @@ __all__ = ["companions", "contig_lengths", "import_genotypes", "read_people", "s
 
 log = logging.getLogger(__name__)
 
-Settings = Mapping[str, Any]
+Settings = CallSettings
 
 
 class Reader(Protocol):
@@ -90,7 +90,7 @@ def _variants(path: Path, calls: Settings, build: str | None, writer: CallWriter
     found = _reader(path).read_variants(path, calls, writer)
     if not found:
         raise InputError(f"{path.name} holds no variants. Give a file that has them, or leave it out.")
-    if (calls["min_dp"] or calls["min_gq"]) and format_of(path).module != "diggof.io.genotypes.vcf":
+    if (calls.min_dp or calls.min_gq) and format_of(path).module != "diggof.io.genotypes.vcf":
         log.warning(f"{path.name} has no DP or GQ, so calls.min_dp and calls.min_gq do not apply to it.")
     variants = found.to_frame(build or build_of_contigs(contig_lengths(path)))
     counts = variants["status"].value_counts()

@@ -1,7 +1,7 @@
 """VCF (plain, gzip or bgzip) and BCF. Each ALT allele becomes a variant, with other ALTs counted as REF."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from diggof.io.genotypes.vcf_header import Header, read_header
 from diggof.io.genotypes.vcf_info import allele_facts, is_provisional
 from diggof.io.genotypes.vcf_records import Site, binary_records, text_records
 from diggof.progress import progress
+from diggof.settings import CallSettings
 from diggof.store.calls import CallWriter
 
 log = logging.getLogger(__name__)
@@ -29,7 +30,7 @@ def contig_lengths(path: Path) -> dict[str, int]:
     return read_header(path).contigs
 
 
-def read_variants(path: Path, calls: Mapping[str, Any], writer: CallWriter | None) -> VariantList:
+def read_variants(path: Path, calls: CallSettings, writer: CallWriter | None) -> VariantList:
     """One variant for each ALT allele."""
     header = read_header(path)
     if writer is None:
@@ -44,9 +45,7 @@ def read_variants(path: Path, calls: Mapping[str, Any], writer: CallWriter | Non
         return _import(path, header, calls, writer, haploid_scale=1)
 
 
-def _import(
-    path: Path, header: Header, calls: Mapping[str, Any], writer: CallWriter, haploid_scale: int
-) -> VariantList:
+def _import(path: Path, header: Header, calls: CallSettings, writer: CallWriter, haploid_scale: int) -> VariantList:
     from diggof.io.genotypes.vcf_calls import CallDecoder
 
     decoder = CallDecoder(path, header, _fields(calls), calls, haploid_scale)
@@ -65,7 +64,7 @@ def _import(
     return variants
 
 
-def _read(path: Path, header: Header, calls: Mapping[str, Any], settle: Callable[[Site, str, Any], str]) -> VariantList:
+def _read(path: Path, header: Header, calls: CallSettings, settle: Callable[[Site, str, Any], str]) -> VariantList:
     """`settle` gets each record with the status that its site earns, and returns the final status."""
     variants, fields = VariantList(path), _fields(calls)
     variants.ref_known = True
@@ -73,15 +72,15 @@ def _read(path: Path, header: Header, calls: Mapping[str, Any], settle: Callable
     for site, data in progress(records, path.name, unit="record"):
         variants.ref_known &= not is_provisional(site.info)
         has_genotypes = any(field in site.keys for field in fields)
-        status = filter_status(site.filters, calls["filters"]) if has_genotypes else NO_GENOTYPES
+        status = filter_status(site.filters, calls.filters) if has_genotypes else NO_GENOTYPES
         status = settle(site, NO_ALT if status == OK and site.alts == ["."] else status, data)
         for alt, facts in zip(site.alts, allele_facts(site.info, site.pos, site.alts), strict=True):
             variants.add(site.chrom, site.pos, site.name, alt, site.ref, status, *facts)
     if set(variants.status) == {NO_GENOTYPES}:
-        fix = "Give a file that has them." if calls["field"] == "auto" else "Set calls.field to auto."
+        fix = "Give a file that has them." if calls.field == "auto" else "Set calls.field to auto."
         raise InputError(f"{path.name} has no genotypes in the field {' or '.join(fields)}. {fix}")
     return variants
 
 
-def _fields(calls: Mapping[str, Any]) -> tuple[str, ...]:
-    return ("DS", "GT") if calls["field"] == "auto" else (calls["field"],)
+def _fields(calls: CallSettings) -> tuple[str, ...]:
+    return ("DS", "GT") if calls.field == "auto" else (calls.field,)

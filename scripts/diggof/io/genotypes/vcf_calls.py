@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from diggof.io.genotypes.people import PloidyOnX
 from diggof.io.genotypes.vcf_fields import NO_ALLELE, BadCell, BinaryCells, Cells, TextCells, count_alts
 from diggof.io.genotypes.vcf_header import Header
 from diggof.io.genotypes.vcf_records import Site
+from diggof.settings import CallSettings
 from diggof.store.calls import Counts
 
 log = logging.getLogger(__name__)
@@ -31,10 +32,10 @@ class CallDecoder:
     """Decodes the records of one file, under the `calls` settings, and keeps count of what it did."""
 
     def __init__(
-        self, path: Path, header: Header, fields: Sequence[str], calls: Mapping[str, Any], haploid_scale: int
+        self, path: Path, header: Header, fields: Sequence[str], calls: CallSettings, haploid_scale: int
     ) -> None:
         self._path, self._header, self._fields, self._haploid_scale = path, header, fields, haploid_scale
-        limits = {"DP": calls["min_dp"], "GQ": calls["min_gq"]}
+        limits = {"DP": calls.min_dp, "GQ": calls.min_gq}
         self._limits = {key: limit for key, limit in limits.items() if limit}
         self._tally: Counter[str] = Counter()
         self.ploidy = PloidyOnX(len(header.names))

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from diggof.io.samples.traits import Trait, read_trait
 from diggof.io.tables.reader import Header, Table, find_header, name_columns, read_columns
 from diggof.io.tables.separators import read_rows
 from diggof.io.tables.values import fold, show, to_number
+from diggof.settings import TraitSettings
 
 __all__ = ["SampleTable", "Trait", "read_pcs", "read_samples"]
 
@@ -59,7 +60,7 @@ class SampleTable:
     def column(self, name: str) -> int:
         return self._header.index(name)
 
-    def trait(self, name: str, spec: Mapping[str, Any]) -> Trait:
+    def trait(self, name: str, spec: TraitSettings) -> Trait:
         """The trait with the config's `type` and `case`. Its transform is left to the model."""
         column = self._header.index(name)
         table = self._cells(column)

@@ -1,9 +1,7 @@
 """From a column of the sample table to a binary, continuous or count trait."""
 
 import logging
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +9,7 @@ from diggof.arrays import Floats
 from diggof.errors import InputError
 from diggof.io.tables.reader import Table
 from diggof.io.tables.values import MISSING, fold, show, to_number
+from diggof.settings import TraitSettings
 
 log = logging.getLogger(__name__)
 
@@ -71,10 +70,10 @@ def read_measurements(table: Table, column: int, fix: str = "Use a number, or NA
     return values
 
 
-def read_trait(table: Table, column: int, spec: Mapping[str, Any], *, all_cells: list[str], fam: bool) -> Trait:
+def read_trait(table: Table, column: int, spec: TraitSettings, *, all_cells: list[str], fam: bool) -> Trait:
     """The trait over the table's rows. `all_cells` includes people with no genotypes, who show the coding too."""
     where = f'{table.header.path.name}: trait "{table.header.names[column]}"'
-    kind, case = spec.get("type", "auto"), spec.get("case")
+    kind, case = spec.type, spec.case
     if case is not None and kind not in ("auto", "binary"):
         raise InputError(f"{where} is {kind}, so it has no cases. Remove its `case` setting.")
     numbers, words = distinct_values(table.columns[column])
