@@ -31,11 +31,15 @@ def gaussian_replicates(blocks: Blocks, people: int, replicates: int, rng: np.ra
     return Replicates((np.linalg.cholesky(corr) @ noise)[..., 0], corr, population)
 
 
-def haplotype_panel(seed: int) -> Bools:
-    """(1290, 20): the first variants of minor allele frequency above 5% in a region of 250 kb."""
+def common_variants(seed: int) -> Bools:
+    """(variants, 1290): those of minor allele frequency above 5% in a region of 250 kb."""
     variants = european_region(1290, 250_000, stream(seed, "panel"))
-    common = np.abs(variants.mean(axis=1) - 0.5) < 0.45
-    return variants[common][:N_COVARIATES].T
+    return variants[np.abs(variants.mean(axis=1) - 0.5) < 0.45]
+
+
+def haplotype_panel(seed: int) -> Bools:
+    """(1290, 20): the first of the common variants."""
+    return common_variants(seed)[:N_COVARIATES].T
 
 
 def genotype_replicates(panel: Bools, people: int, replicates: int, rng: np.random.Generator) -> Replicates:
