@@ -4,8 +4,10 @@ A method is a module with `tails(queries: Sequence[Query], null: Null) -> list[T
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import Enum, auto
 from math import inf
+from typing import Any
 
 from diggof.arrays import Floats
 from diggof.engine.gof.members import member_levels
@@ -14,7 +16,11 @@ from diggof.engine.gof.statistic import Member
 
 @dataclass(frozen=True)
 class Null:
-    """z ~ N(0, corr), and how closely to compute under it."""
+    """z ~ N(0, corr), and how closely to compute under it.
+
+    Use one object for all scores that share `corr`: it keeps the work that does not depend on them, and each
+    gets exactly the result that it would get alone.
+    """
 
     corr: Floats  # (n, n), checked and repaired; may be singular
     factor: Floats  # (n, rank): its square is corr up to the order of the inputs and, if two-sided, signs
@@ -22,6 +28,15 @@ class Null:
     precision: float = 0.1
     seed: int | Sequence[int] = 0
     threshold: float | None = None
+    kept: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+
+class Refinement(Enum):
+    """When a simulated p-value is computed more closely than `precision`, on account of the threshold."""
+
+    NEAR = auto()  # within a factor 3 of it
+    UNDECIDED = auto()  # while the error leaves open which side it is on: for the test that decides
+    NEVER = auto()  # for the other tests
 
 
 class Query:
@@ -38,7 +53,9 @@ class Query:
         log_smallest: float | None = None,
         *,
         sorted_log_p: Floats | None = None,
+        refinement: Refinement = Refinement.NEAR,
     ) -> None:
+        self.refinement = refinement
         self.members = members
         self.log_smallest = log_smallest
         self.sorted_log_p = sorted_log_p
