@@ -2,11 +2,9 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - pip
-  - pip:
-      - numpy==2.4.6
-      - openpyxl==3.1.5
-      - pandas==3.1.2
-      - scipy==1.17.1
-      - statsmodels==0.15.0
-      - zstandard==0.26.0
+  - numpy=2.4.6
+  - openpyxl=3.1.5
+  - pandas=3.0.6
+  - scipy=1.17.1
+  - statsmodels=0.15.0
+  - zstandard=0.25.0

@@ -2,12 +2,12 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
+  - numpy=2.4.6
+  - openpyxl=3.1.5
+  - pandas=3.0.6
+  - scipy=1.17.1
+  - tqdm=4.70.1
+  - zstandard=0.25.0
   - pip
   - pip:
-      - numpy==2.4.6
-      - openpyxl==3.1.5
-      - pandas==3.1.2
       - pysam==0.24.1
-      - scipy==1.17.1
-      - tqdm==4.70.2
-      - zstandard==0.26.0

@@ -2,9 +2,7 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - pip
-  - pip:
-      - numpy==2.4.6
-      - openpyxl==3.1.5
-      - pandas==3.1.2
-      - zstandard==0.26.0
+  - numpy=2.4.6
+  - openpyxl=3.1.5
+  - pandas=3.0.6
+  - zstandard=0.25.0

@@ -2,12 +2,10 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - pip
-  - pip:
-      - numpy==2.4.6
-      - openpyxl==3.1.5
-      - pandas==3.1.2
-      - pyyaml==6.0.5
-      - scipy==1.17.1
-      - tqdm==4.70.2
-      - zstandard==0.26.0
+  - numpy=2.4.6
+  - openpyxl=3.1.5
+  - pandas=3.0.6
+  - pyyaml=6.0.3
+  - scipy=1.17.1
+  - tqdm=4.70.1
+  - zstandard=0.25.0

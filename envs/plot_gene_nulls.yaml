@@ -2,11 +2,9 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - pip
-  - pip:
-      - llvmlite==0.50.0
-      - matplotlib==3.11.2
-      - numba==0.68.1
-      - numpy==2.4.6
-      - pandas==3.1.2
-      - scipy==1.17.1
+  - llvmlite=0.50.0
+  - matplotlib-base=3.11.2
+  - numba=0.68.0
+  - numpy=2.4.6
+  - pandas=3.0.6
+  - scipy=1.17.1

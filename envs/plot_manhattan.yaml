@@ -2,8 +2,6 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - pip
-  - pip:
-      - matplotlib==3.11.2
-      - numpy==2.4.6
-      - pandas==3.1.2
+  - matplotlib-base=3.11.2
+  - numpy=2.4.6
+  - pandas=3.0.6

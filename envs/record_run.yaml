@@ -2,6 +2,4 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - pip
-  - pip:
-      - pandas==3.1.2
+  - pandas=3.0.6

@@ -2,8 +2,8 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
+  - numpy=2.4.6
+  - pandas=3.0.6
   - pip
   - pip:
-      - numpy==2.4.6
-      - pandas==3.1.2
       - pysam==0.24.1

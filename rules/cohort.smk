@@ -24,8 +24,6 @@ rule check_inputs:
 
 rule import_genotypes:
     """Parse one genotype file, once."""
-    input:
-        source=lambda wildcards: PLAN.fileset(wildcards.part)[0],
     output:
         index="work/genotypes/{part}.npz",
         calls="work/genotypes/{part}.calls",
@@ -38,7 +36,11 @@ rule import_genotypes:
     resources:
         **PLAN.resources("import"),
     params:
-        **tracked(lambda wildcards: PLAN.fileset(wildcards.part), **PLAN.settings("calls", "build")),
+        **tracked(
+            lambda wildcards: PLAN.fileset(wildcards.part),
+            route=lambda wildcards: bed_route(PLAN.fileset(wildcards.part)[0]),
+            **PLAN.settings("calls", "build"),
+        ),
     script:
         "../scripts/import_genotypes.py"
 

@@ -9,7 +9,7 @@ from diggof.pipeline.messages import failure, resume_command, summary
 from diggof.pipeline.ownership import claim, require_writable
 from diggof.pipeline.plan import Plan
 from diggof.pipeline.resources import capped_batches
-from diggof.pipeline.tracking import installed_versions, pinned_versions
+from diggof.pipeline.tracking import bed_route, versions
 
 STARTED = time.time()
 try:
@@ -27,7 +27,7 @@ if CONFIG.batches:
 TRAIT_FOLDERS, INPUT_FILES = list(PLAN.traits), PLAN.files
 OUTPUT = Path(CONFIG.output)
 USES_CONDA = any(str(method) == "conda" for method in workflow.deployment_settings.deployment_method)
-VERSIONS = installed_versions() | (pinned_versions() if USES_CONDA else {})
+VERSIONS = lambda wildcards: versions(uses_conda=USES_CONDA)
 
 INDEXES = expand("work/genotypes/{part}.npz", part=range(len(PLAN.sources)))
 CALLS = expand("work/genotypes/{part}.calls", part=range(len(PLAN.sources)))

@@ -1,5 +1,8 @@
 # The plots, the record of the run, and the page that joins them.
 
+from types import SimpleNamespace
+
+KINDS = ["genotypes", "tables"]
 NOTES = [
     *expand(rules.import_genotypes.output.notes, part=range(len(INDEXES))),
     rules.run_qc.output.notes,
@@ -63,7 +66,7 @@ rule hash_inputs:
     resources:
         **PLAN.resources("light"),
     params:
-        **tracked(PLAN.files_of_kind, paths=PLAN.files_of_kind),
+        **tracked(PLAN.files_of_kind),
     script:
         "../scripts/hash_inputs.py"
 
@@ -72,7 +75,7 @@ rule record_run:
     """Write run.json."""
     input:
         checked="work/checked.json",
-        checksums=expand("work/checksums/{kind}.json", kind=["genotypes", "tables"]),
+        checksums=expand("work/checksums/{kind}.json", kind=KINDS),
         genes=expand("{trait}/genes.tsv", trait=PLAN.traits),
         summaries=expand("work/traits/{trait}/summary.json", trait=PLAN.traits),
         notes=expand(NOTES, trait=PLAN.traits),
@@ -87,7 +90,13 @@ rule record_run:
     resources:
         **PLAN.resources("light"),
     params:
-        **tracked(config=CONFIG, versions=VERSIONS, traits=PLAN.traits, tests=PLAN.test_names),
+        **tracked(
+            config=CONFIG,
+            versions=VERSIONS,
+            traits=PLAN.traits,
+            tests=PLAN.test_names,
+            paths=[path for kind in KINDS for path in PLAN.files_of_kind(SimpleNamespace(kind=kind))],
+        ),
     script:
         "../scripts/record_run.py"
 

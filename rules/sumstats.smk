@@ -5,7 +5,6 @@ rule match_sumstats:
     """Read a GWAS, guard against its faults, and align it with the panel."""
     input:
         qc="work/qc.npz",
-        sumstats=lambda wildcards: PLAN.trait_settings(wildcards).file,
     output:
         matched="work/traits/{trait}/matched.npz",
         table="{trait}/matching.tsv.gz",

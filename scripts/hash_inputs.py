@@ -10,4 +10,4 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake) as out:
-    out["checksums"].write_text(json.dumps(checksums(snakemake.params.paths)))
+    out["checksums"].write_text(json.dumps(checksums(snakemake.params.files)))

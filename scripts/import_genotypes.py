@@ -9,4 +9,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake) as out:
-    import_genotypes(snakemake.input.source, out["index"], out["calls"], snakemake.params.calls, snakemake.params.build)
+    params = snakemake.params
+    import_genotypes(params.files[0], out["index"], out["calls"], params.calls, params.build)

@@ -20,7 +20,7 @@ with step(snakemake) as out:
     report_panel_size(n_people, ld_from_study=params.matching.ld_from_study)
     panel = compact(npz.load_frame(snakemake.input.qc, "variants", PANEL_COLUMNS))
     matched = match_study(
-        load_study(snakemake.input.sumstats, params.columns, params.build),
+        load_study(params.files[0], params.columns, params.build),
         panel,
         params.matching,
         build=params.build,

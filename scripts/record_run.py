@@ -18,5 +18,7 @@ with step(snakemake) as out:
     }
     warnings = [note for note in read_lists([files.checked]) if note["level"] == "warning"]
     notes = warnings + read_lists(files.notes)
-    record = run_record(params.config, params.versions, read_lists(files.checksums), notes, traits)
+    # The checksums may date from before the study was moved.
+    inputs = [item | {"path": path} for item, path in zip(read_lists(files.checksums), params.paths, strict=True)]
+    record = run_record(params.config, params.versions, inputs, notes, traits)
     out["run"].write_text(json.dumps(record, indent=1) + "\n")

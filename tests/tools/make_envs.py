@@ -1,11 +1,11 @@
-"""Write envs/*.yaml from what each step imports and the pins in constraints.txt."""
+"""Write envs/*.yaml from what each step imports."""
 
 import sys
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from support.imports import SCRIPTS, environment
+from support.environments import STEPS, environment
 
-for script in sorted(SCRIPTS.glob("*.py")):
-    (SCRIPTS.parent / "envs" / f"{script.stem}.yaml").write_text(environment(script), encoding="utf-8")
+for script in STEPS:
+    (script.parents[1] / "envs" / f"{script.stem}.yaml").write_text(environment(script), encoding="utf-8")

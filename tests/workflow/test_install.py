@@ -7,14 +7,13 @@ import sys
 import pytest
 
 from diggof.io.genotypes.readers import scan_variants
+from support.environments import STEPS, environment
 from support.filesets import CALLS, random_calls, write_vcf
 from support.gwas import make_study, write_study
-from support.imports import SCRIPTS, environment
 from support.small import write_small
 from support.workflow import REPOSITORY, call, diggof, write_config
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
-STEPS = sorted(SCRIPTS.glob("*.py"))
 
 
 def succeed(*command, **options):

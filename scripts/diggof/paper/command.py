@@ -14,9 +14,10 @@ import yaml
 from diggof.errors import InputError
 from diggof.paper.cohorts.stand_ins import SAFEGUARDS, STAND_INS, StandIn
 from diggof.paper.figures.plots import OUTPUTS
-from diggof.pipeline.launch import NO_RUN_FLAGS, ROOT, has_flag, run_snakemake
+from diggof.pipeline.launch import NO_RUN_FLAGS, has_flag, run_snakemake
 from diggof.pipeline.messages import failure, summary, wrap
 from diggof.pipeline.ownership import require_writable
+from diggof.pipeline.paths import ROOT
 
 _HEADING = "# Written by `diggof reproduce`, which replaces it. The data are simulated.\n"
 

@@ -1,4 +1,4 @@
-"""Where the workflow's files are, and how Snakemake is started on them."""
+"""How Snakemake is started."""
 
 import os
 import signal
@@ -7,16 +7,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-LIBRARY = Path(__file__).resolve().parents[1]
+from diggof.pipeline.paths import ROOT
 
-
-def _find_root() -> Path:
-    """The folder of the Snakefile: inside the package when installed, else above scripts/."""
-    packaged = LIBRARY / "workflow"
-    return packaged if (packaged / "Snakefile").exists() else LIBRARY.parents[1]
-
-
-ROOT = _find_root()
 _PROFILES = {"slurm": ROOT / "config" / "slurm"}
 _VERBOSE_FLAGS = ("-n", "--dry-run", "--dryrun", "-p", "--printshellcmds", "--verbose", "-q", "--quiet")
 # With one of these, Snakemake runs no analysis whose end is worth reporting.

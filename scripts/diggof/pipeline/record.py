@@ -63,9 +63,6 @@ def run_record(
         level: list(dict.fromkeys(note["text"] for note in notes if note["level"] == level))
         for level in ("warning", "info")
     }
-    # The input check names a file by its path, and a later step that finds the same fault by its name.
-    for level, said in texts.items():
-        texts[level] = [text for text in said if (short := _by_name(text, inputs)) == text or short not in said]
     return {
         "format_version": FORMAT_VERSION,
         "versions": versions,
@@ -76,12 +73,6 @@ def run_record(
         "inputs": inputs,
         "config": plain(config),
     }
-
-
-def _by_name(text: str, inputs: list[dict[str, Any]]) -> str:
-    for item in inputs:
-        text = text.replace(item["path"], Path(item["path"]).name)
-    return text
 
 
 def read_lists(paths: Iterable[str]) -> list[Any]:

@@ -7,7 +7,7 @@ import resource
 import shutil
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -62,7 +62,8 @@ def step(snakemake: Any) -> Iterator[dict[str, Path]]:
                 draft.parent.mkdir(parents=True, exist_ok=True)
             yield drafts
         if "notes" in drafts:
-            drafts["notes"].write_text(json.dumps(notes, indent=1), encoding="utf-8")
+            named = [note | {"text": by_name(note["text"], snakemake.params.files)} for note in notes]
+            drafts["notes"].write_text(json.dumps(named, indent=1), encoding="utf-8")
         for name, draft in drafts.items():
             stamp(Path(), finals[name].as_posix(), draft)
             draft.replace(finals[name])
@@ -74,6 +75,13 @@ def step(snakemake: Any) -> Iterator[dict[str, Path]]:
         sys.exit(trace + message)
     _discard(drafts)
     _write_log(log, notes, _usage())
+
+
+def by_name(text: str, paths: Iterable[str]) -> str:
+    """`text` without the folders of these files, so that two steps word one fault alike, wherever the study moves."""
+    for path in sorted(paths, key=len, reverse=True):
+        text = text.replace(path, Path(path).name)
+    return text
 
 
 def _usage() -> str:

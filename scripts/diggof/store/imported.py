@@ -32,6 +32,7 @@ def save_index(
         "n_variants": len(variants),
         "contigs": contigs,
         "bed": writer.bed and str(writer.bed),
+        "bed_from_run": writer.bed and os.path.relpath(writer.bed.parent.resolve() / writer.bed.name),
         "ploidy_unknown": bool(writer.ploidy and writer.ploidy.unstated),
     }
     npz.save(
@@ -54,7 +55,8 @@ class ImportedFile:
         self.n_variants: int = facts["n_variants"]
         self.contigs: dict[str, int] = facts["contigs"]
         self.ploidy_unknown: bool = facts["ploidy_unknown"]
-        self.path = Path(facts["bed"] or index.with_suffix(".calls"))
+        # A step names the index from the results folder, which may have moved along with the .bed.
+        self.path = Path(facts["bed" if index.is_absolute() else "bed_from_run"] or index.with_suffix(".calls"))
         self.first_byte = calls.BED_HEADER_BYTES if facts["bed"] else 0
         self.row_bytes = np.array([0, calls.packed_width(self.n_people), 2 * self.n_people])
 
