@@ -10,7 +10,8 @@ from scipy import stats
 from diggof import null_tail, set_test, set_tests
 from diggof.engine.gof.members import build_members
 from diggof.engine.pvalues.methods import METHOD_NAMES
-from diggof.engine.spec import NAMED, parse_test
+from diggof.engine.registry import TESTS
+from diggof.engine.spec import parse_test
 from support.references import equal, ld, null_scores
 from support.workflow import REPOSITORY
 
@@ -29,7 +30,7 @@ def random_gene(seed, largest=12):
 
 @pytest.mark.parametrize("method", METHOD_NAMES)
 def test_one_variant_gets_its_own_p_value_from_every_test(method):
-    tests = [test for test in NAMED if method in ("auto", "simulation") or test not in ("mhc", "ihc")]
+    tests = [test for test in TESTS if method in ("auto", "simulation") or test not in ("mhc", "ihc")]
     for result in set_tests([-3.0], [[1.0]], tests, method=method).values():
         assert result.pvalue == pytest.approx(2 * stats.norm.sf(3))
 

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from diggof.api import Result, null_tail, set_test, set_tests
-    from diggof.design import critical_value, power, rejection_boundary, rejection_region, signal_to_noise
+    from diggof.design import Region, critical_value, power, rejection_boundary, rejection_region, signal_to_noise
     from diggof.version import __version__
 
 __all__ = [
+    "Region",
     "Result",
     "__version__",
     "critical_value",
@@ -25,7 +26,7 @@ __all__ = [
 _MODULES = {
     **dict.fromkeys(("Result", "null_tail", "set_test", "set_tests"), "api"),
     **dict.fromkeys(("critical_value", "rejection_boundary", "rejection_region"), "design"),
-    **dict.fromkeys(("power", "signal_to_noise"), "design"),
+    **dict.fromkeys(("Region", "power", "signal_to_noise"), "design"),
     "__version__": "version",
 }
 

@@ -1,35 +1,33 @@
 """Set tests from Python: scores and their correlation in, p-values out."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from importlib import import_module
-from math import exp, inf, log, ulp
+from math import log
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from diggof.arrays import Floats
-from diggof.engine.arguments import check_method, checked_null, checked_number, checked_scores, checked_test
-from diggof.engine.gof.members import NoRanksError, build_members
-from diggof.engine.gof.statistic import Member, log_pvalues
+from diggof.engine.arguments import (
+    check_method,
+    checked_null,
+    checked_number,
+    checked_scores,
+    checked_test,
+    checked_weights,
+)
+from diggof.engine.evaluate import Inputs, collinear_note, evaluate, tail_result
+from diggof.engine.gof.members import build_members
+from diggof.engine.prepared import Prepared, usable_weights
 from diggof.engine.pvalues.methods import METHODS
-from diggof.engine.pvalues.problem import Null, Query, Tail
+from diggof.engine.pvalues.problem import Null, Query
+from diggof.engine.registry import Family
+from diggof.engine.result import Result, result_of
 from diggof.engine.spec import TestSpec
-from diggof.engine.transform import apply_transform
+from diggof.errors import NotApplicableError
 
-
-@dataclass(frozen=True)
-class Result:
-    """A test's outcome. For digGOF, `statistic` is the smallest member p-value and `member` names its member."""
-
-    statistic: float
-    pvalue: float  # stops at the smallest positive float
-    log10_pvalue: float  # does not
-    rel_se: float  # Monte Carlo standard error over the p-value; 0 if nothing was simulated
-    method: str  # the one that ran, so never "auto"
-    member: str | None = None
-    note: str | None = None
+__all__ = ["Result", "null_tail", "set_test", "set_tests"]
 
 
 def set_test(
@@ -45,16 +43,63 @@ def set_test(
     precision: float = 0.1,
     seed: int | Sequence[int] = 0,
     threshold: float | None = None,
+    weights: ArrayLike | None = None,
     **settings: Any,
 ) -> Result:
-    """Test whether the scores `z` (n,), distributed as N(mean, `corr`), have mean 0.
+    """Test whether a set of correlated z-scores has mean 0.
 
-    `test` is a name, the s of a φ-divergence, a function f(x, y), or a dict of settings. Those settings, such
-    as `ranks`, `alpha0` or `bandwidth`, may also be given as keywords. `precision` is the relative standard
-    error to reach; within a factor 3 of `threshold` it is at most 0.03.
+    Parameters
+    ----------
+    z
+        The scores, (n,). With no association they follow N(0, `corr`).
+    corr
+        Their correlation matrix, (n, n). It may be singular, and rounding to two decimals is repaired.
+    test
+        A name such as "diggof", "hc", "burden", "skato" or "omnibus"; the s of a φ-divergence; a function
+        f(x, y) of x = i/n and the i-th smallest p-value y; or a dict of settings.
+    method
+        How the p-value of a goodness-of-fit test is computed. "auto" gives the true null probability.
+    k0, k1
+        The first and last rank of a goodness-of-fit test. A decimal is a share of n.
+    sided
+        With 1, only positive scores are evidence. SKAT and SKAT-O are always two-sided.
+    transform
+        "decorrelated", "innovated" or "banded", to transform the scores first.
+    precision
+        The relative standard error that simulation must reach.
+    seed
+        A whole number, or a list of them.
+    threshold
+        A significance threshold, near which the relative standard error is at most 0.03.
+    weights
+        Numbers from 0 up, (n,), that multiply `z` in burden, SKAT, SKAT-O and ACAT-V. For weights w on
+        alleles whose scores have the variances v, give w * sqrt(v). The goodness-of-fit tests take none.
+    **settings
+        The test's other settings: `ranks`, `alpha0`, `alpha1`, `alpha`, `s`, `bandwidth` and `name`.
+
+    Returns
+    -------
+    Result
+        The statistic, the p-value and its logarithm, and the simulation error.
+
+    Raises
+    ------
+    ValueError
+        For a bad argument. It is a `diggof.errors.NotApplicableError` if the test or method has no p-value
+        for these inputs.
+
+    References
+    ----------
+    Zhang H, Wu Z (2018). Generalized goodness-of-fit tests for correlated data. arXiv:1806.03668.
+
+    Wu MC et al. (2011). American Journal of Human Genetics 89:82–93, for SKAT.
+
+    Lee S, Wu MC, Lin X (2012). Biostatistics 13:762–775, for SKAT-O.
+
+    Liu Y et al. (2019). American Journal of Human Genetics 104:410–421, for the Cauchy combination.
     """
     spec = checked_test(test, k0=k0, k1=k1, transform=transform, **settings)
-    return _test(z, [spec], method, checked_null(corr, sided, precision, seed, threshold))[spec.name]
+    return _test(z, weights, [spec], method, checked_null(corr, sided, precision, seed, threshold))[spec.name]
 
 
 def set_tests(
@@ -70,9 +115,25 @@ def set_tests(
     precision: float = 0.1,
     seed: int | Sequence[int] = 0,
     threshold: float | None = None,
+    weights: ArrayLike | None = None,
     **settings: Any,
 ) -> dict[str, Result]:
-    """`set_test` for several tests, by name. They share their draws, so this is quicker than one at a time."""
+    """Apply several tests to one set of scores. They share their draws, so this is quicker than one at a time.
+
+    Parameters
+    ----------
+    z, corr
+        The scores (n,) and their correlation matrix (n, n).
+    tests
+        A list of tests, each as `set_test` takes it. Two of one kind need a "name" each.
+    method, k0, k1, sided, transform, precision, seed, threshold, weights, **settings
+        As in `set_test`. They apply to every test that does not give its own.
+
+    Returns
+    -------
+    dict of str to Result
+        The results by name, in the order of `tests`.
+    """
     if isinstance(tests, str | Mapping) or not isinstance(tests, Iterable):
         raise ValueError(f"tests = {tests!r} must be a list of tests.")
     specs: dict[str, TestSpec] = {}
@@ -82,7 +143,7 @@ def set_tests(
             raise ValueError(f'Two different tests are named {spec.name!r}. Give each its own "name".')
     if not specs:
         raise ValueError(f"tests = {tests!r} is empty. Name at least one test.")
-    return _test(z, list(specs.values()), method, checked_null(corr, sided, precision, seed, threshold))
+    return _test(z, weights, list(specs.values()), method, checked_null(corr, sided, precision, seed, threshold))
 
 
 def null_tail(
@@ -98,101 +159,58 @@ def null_tail(
     precision: float = 0.1,
     seed: int | Sequence[int] = 0,
     threshold: float | None = None,
+    weights: ArrayLike | None = None,
     **settings: Any,
 ) -> Result:
-    """P(S >= b) under N(0, `corr`); for digGOF, the chance of a smallest member p-value of `b` or less."""
+    """The chance that a test's statistic is at least as extreme as `b` when there is no association.
+
+    Parameters
+    ----------
+    b
+        A value of the statistic. Where that is itself a p-value, as for digGOF, smaller is more extreme.
+    corr
+        The scores' correlation matrix, (n, n).
+    test, method, k0, k1, sided, transform, precision, seed, threshold, weights, **settings
+        As in `set_test`.
+
+    Returns
+    -------
+    Result
+        Its `pvalue` is that chance, and its `statistic` is `b`.
+    """
     b = checked_number("b", b)
     spec = checked_test(test, k0=k0, k1=k1, transform=transform, **settings)
     null = checked_null(corr, sided, precision, seed, threshold)
+    n = len(null.corr)
+    usable = usable_weights(checked_weights(weights, n), n)
     check_method(method, spec, sided)
-    _, null, note = _transformed(np.zeros(len(null.corr)), null, spec)
-    if spec.kind == "skat":
-        return _skat(b, null, note)
-    members = build_members(spec, null.corr)
-    if spec.kind != "diggof":
-        query = Query(members, np.array([members[0].statistic.level_of(b)]))
-    elif 0 < b <= 1:
+    mapping, prepared = Prepared(null).transformed(spec)
+    note = collinear_note(mapping, n)
+    if spec.entry.family is Family.AGGREGATE:
+        aggregate = prepared.aggregate(spec.entry, usable if mapping is None else usable[mapping.kept])
+        return result_of(b, aggregate.log_tail(aggregate.level_of(b)), "exact", note)
+    if (spec.entry.adaptive or spec.entry.parts) and not 0 < b <= 1:
+        raise ValueError(f"b = {b!r} must lie above 0 and at most 1: {spec.entry.label}'s statistic is a p-value.")
+    if spec.entry.parts:
+        return result_of(b, log(b), "exact", note)
+    members = build_members(spec, prepared.null.corr)
+    if spec.entry.adaptive:
         query = Query(members, log_smallest=log(b))
     else:
-        raise ValueError(f"b = {b!r} must lie above 0 and at most 1: digGOF's statistic is a p-value.")
-    (tail,) = import_module(METHODS[method].module).tails([query], null)
-    return _result(b, tail, method, None, note)
+        query = Query(members, np.array([members[0].statistic.level_of(b)]))
+    (tail,) = import_module(METHODS[method].module).tails([query], prepared.null)
+    return tail_result(b, tail, method, note)
 
 
-def _test(z: ArrayLike, specs: Sequence[TestSpec], method: str, null: Null) -> dict[str, Result]:
-    scores = checked_scores(z, len(null.corr))
-    groups: dict[object, list[TestSpec]] = {}
-    for spec in specs:
-        check_method(method, spec, null.sided)
-        groups.setdefault((spec.transform, spec.bandwidth), []).append(spec)
-    results: dict[str, Result] = {}
-    for group in groups.values():
-        results |= _test_alike(*_transformed(scores, null, group[0]), group, method)
-    return {spec.name: results[spec.name] for spec in specs}
-
-
-def _transformed(z: Floats, null: Null, spec: TestSpec) -> tuple[Floats, Null, str | None]:
-    if spec.transform is None:
-        return z, null, None
-    new, corr, _ = apply_transform(z, null.corr, spec.transform, spec.bandwidth)
-    lost = len(z) - len(new)
-    note = f"{lost} of {len(z)} inputs were left out as collinear with earlier ones." if lost else None
-    return new, checked_null(corr, null.sided, null.precision, null.seed, null.threshold), note
-
-
-def _test_alike(z: Floats, null: Null, note: str | None, specs: Sequence[TestSpec], method: str) -> dict[str, Result]:
-    """Tests that see the same inputs."""
-    sorted_log_p = np.sort(log_pvalues(z, null.sided))
-    results, queries = {}, {}
-    for spec in specs:
-        if spec.kind == "skat":
-            results[spec.name] = _skat(float(z @ z), null, note)
-        elif len(z) == 1:
-            results[spec.name] = _lone_input(spec, sorted_log_p, null, method, note)
-        else:
-            queries[spec] = Query(build_members(spec, null.corr), sorted_log_p=sorted_log_p)
-    if not queries:
-        return results
-    tails = import_module(METHODS[method].module).tails(list(queries.values()), null)
-    for (spec, query), tail in zip(queries.items(), tails, strict=True):
-        member = query.members[tail.member]
-        if spec.kind == "diggof":
-            results[spec.name] = _result(_probability(tail.log_smallest), tail, method, member.label, note)
-        else:
-            caveat = member.statistic.caveat(sorted_log_p)
-            results[spec.name] = _result(_value(member, sorted_log_p), tail, method, None, note, caveat)
+def _test(
+    z: ArrayLike, weights: ArrayLike | None, specs: Sequence[TestSpec], method: str, null: Null
+) -> dict[str, Result]:
+    inputs = Inputs(checked_scores(z, len(null.corr)), checked_weights(weights, len(null.corr)))
+    results = {}
+    for spec, outcome in zip(specs, evaluate(inputs, Prepared(null), specs, method).values(), strict=True):
+        if isinstance(outcome, NotApplicableError):
+            raise outcome
+        if weights is not None and not spec.entry.weighted:
+            outcome = replace(outcome, note=f"{outcome.note or ''} This test does not use weights.".strip())
+        results[spec.name] = outcome
     return results
-
-
-def _lone_input(spec: TestSpec, log_p: Floats, null: Null, method: str, note: str | None) -> Result:
-    """Every test of one input gives that input's own p-value, whatever its truncation."""
-    tail = Tail(float(log_p[0]), float(log_p[0]), method="exact" if METHODS[method].simulates else method)
-    try:
-        member = build_members(spec, null.corr)[0]
-    except NoRanksError:
-        return _result(_probability(tail.log_p), tail, method, None, note)
-    if spec.kind == "diggof":
-        return _result(_probability(tail.log_p), tail, method, member.label, note)
-    return _result(_value(member, log_p), tail, method, None, note)
-
-
-def _skat(statistic: float, null: Null, note: str | None) -> Result:
-    from diggof.engine.aggregate.skat import log_tail  # it loads scipy.optimize, which is slow
-
-    log_p = log_tail(statistic, null.corr)
-    return _result(statistic, Tail(log_p, log_p), "exact", None, note)
-
-
-def _value(member: Member, sorted_log_p: Floats) -> float:
-    level = float(member.level(sorted_log_p))
-    return member.statistic.value(level) if level > -inf else -inf
-
-
-def _probability(log_p: float) -> float:
-    return max(exp(min(log_p, 0.0)), ulp(0.0)) if log_p != -inf else 0.0
-
-
-def _result(statistic: float, tail: Tail, method: str, member: str | None, *notes: str | None) -> Result:
-    note = " ".join(filter(None, (*notes, tail.note))) or None
-    log10_p = min(float(tail.log_p), 0.0) / log(10)
-    return Result(statistic, _probability(tail.log_p), log10_p, tail.rel_se, tail.method or method, member, note)

@@ -1,15 +1,13 @@
 """Study design: where a test rejects, how often it does, and what a transformation does to a signal."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from math import exp, log
+from math import log
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from diggof.arrays import Bools, Floats
-from diggof.engine.aggregate import skat
+from diggof.arrays import Floats
 from diggof.engine.arguments import (
     check_method,
     checked_count,
@@ -17,41 +15,16 @@ from diggof.engine.arguments import (
     checked_number,
     checked_scores,
     checked_test,
+    checked_weights,
 )
-from diggof.engine.gof.inverse import log_boundaries
-from diggof.engine.gof.members import build_members, member_levels
-from diggof.engine.gof.statistic import Member, log_pvalues
-from diggof.engine.pvalues.critical import critical_levels
-from diggof.engine.transform import Transformation, transformation
+from diggof.engine.prepared import usable_weights
+from diggof.engine.regions import Region, region
+from diggof.engine.transform import transformation
+
+__all__ = ["Region", "critical_value", "power", "rejection_boundary", "rejection_region", "signal_to_noise"]
 
 SMALLEST_LEVEL = 1e-300
 _ENTRIES_AT_ONCE = 1 << 18
-
-
-@dataclass(frozen=True)
-class Region:
-    """The scores at which a test rejects."""
-
-    critical_value: float  # reject from here up; for digGOF, at a smallest member p-value from here down
-    members: tuple[Member, ...]  # none for SKAT
-    levels: Floats
-    sided: int
-    mapping: Transformation | None
-
-    @property
-    def boundary(self) -> Floats:
-        """For each rank, the largest p-value that rejects; 0 at ranks that cannot."""
-        if not self.members:
-            raise ValueError("The test 'skat' is a sum, so it has no rejection boundary.")
-        return np.exp(log_boundaries(self.members, self.levels).max(axis=0))
-
-    def rejects(self, z: Floats) -> Bools:
-        """Whether the test rejects each row of scores (draws, n)."""
-        scores = np.asarray(z if self.mapping is None else self.mapping.apply(z), dtype=float)
-        if not self.members:
-            return np.square(scores).sum(axis=-1) >= self.critical_value
-        levels = member_levels(self.members, np.sort(log_pvalues(scores, self.sided)))
-        return np.asarray((levels >= self.levels).any(axis=-1))
 
 
 def rejection_region(
@@ -63,36 +36,70 @@ def rejection_region(
     sided: int = 2,
     precision: float = 0.03,
     seed: int | Sequence[int] = 0,
+    weights: ArrayLike | None = None,
     **settings: Any,
 ) -> Region:
-    """Where `test` rejects N(0, `corr`) with probability `level`, to a relative error of about `precision`.
+    """Find the scores at which a test rejects.
 
-    `settings` are those of `set_test`, such as k0, k1 and transform.
+    Parameters
+    ----------
+    corr
+        The scores' correlation matrix, (n, n).
+    test
+        A test, as `set_test` takes it.
+    level
+        The chance of rejecting when there is no association.
+    precision
+        The relative error allowed in that chance.
+    method, sided, seed, weights, **settings
+        As in `set_test`, whose settings include `k0`, `k1` and `transform`.
+
+    Returns
+    -------
+    Region
+        The critical value, the rejection boundary, and `rejects(z)` for many rows of scores at once.
     """
     if not SMALLEST_LEVEL <= checked_number("level", level) < 1:
         raise ValueError(f"level = {level!r} must lie between {SMALLEST_LEVEL} and 1.")
-    spec, null, mapping = checked_test(test, **settings), checked_null(corr, sided, precision, seed), None
+    spec, null = checked_test(test, **settings), checked_null(corr, sided, precision, seed)
     check_method(method, spec, sided)
-    if spec.transform:
-        mapping = transformation(null.corr, spec.transform, spec.bandwidth)
-        null = checked_null(mapping.corr, sided, precision, seed)
-    if spec.kind == "skat":
-        return Region(skat.quantile(log(level), null.corr), (), np.empty(0), sided, mapping)
-    members = build_members(spec, null.corr)
-    levels, log_member = critical_levels(members, log(level), null, method)
-    value = exp(log_member) if spec.kind == "diggof" else members[0].statistic.value(float(levels[0]))
-    return Region(value, members, levels, sided, mapping)
+    n = len(null.corr)
+    return region(spec, null, usable_weights(checked_weights(weights, n), n), log(level), method)
 
 
 def critical_value(corr: ArrayLike, test: object = "diggof", level: float = 0.05, **options: Any) -> float:
-    """The statistic whose p-value is `level`. It takes the options of `rejection_region`."""
+    """Find the value of a test's statistic whose p-value is `level`.
+
+    Parameters
+    ----------
+    corr, test, level, **options
+        As in `rejection_region`.
+
+    Returns
+    -------
+    float
+        The test rejects from here up or, if its statistic is itself a p-value, from here down.
+    """
     return rejection_region(corr, test, level, **options).critical_value
 
 
 def rejection_boundary(corr: ArrayLike, test: object = "diggof", level: float = 0.05, **options: Any) -> Floats:
-    """u (n,): the test rejects at `level` if the i-th smallest p-value is u[i - 1] or less, for some i.
+    """Find, for each rank, the largest p-value at which a goodness-of-fit test rejects.
 
-    Under truncation by size, p-values below alpha0 do not count. It takes the options of `rejection_region`.
+    Parameters
+    ----------
+    corr, test, level, **options
+        As in `rejection_region`.
+
+    Returns
+    -------
+    numpy.ndarray
+        u, (n,): the test rejects if the i-th smallest p-value is u[i - 1] or less, for some i. Under
+        truncation by size, p-values below `alpha0` do not count.
+
+    References
+    ----------
+    Zhang H, Wu Z (2018). Generalized goodness-of-fit tests for correlated data. arXiv:1806.03668.
     """
     return rejection_region(corr, test, level, **options).boundary
 
@@ -107,21 +114,55 @@ def power(
     seed: int | Sequence[int] = 0,
     **options: Any,
 ) -> float:
-    """The chance that `test` rejects at `level` when z ~ N(`mean`, `corr`), from so many draws."""
+    """Estimate the chance that a test rejects when the scores follow N(`mean`, `corr`).
+
+    Parameters
+    ----------
+    mean
+        The scores' means, (n,). One causal variant j with a mean score m gives m * corr[j].
+    corr, test, level, seed, **options
+        As in `rejection_region`.
+    draws
+        How many sets of scores to simulate. The standard error is at most 0.5 / sqrt(draws).
+
+    Returns
+    -------
+    float
+        The share of the draws that the test rejects.
+    """
     matrix = checked_null(corr, seed=seed).corr
     shift, draws = checked_scores(mean, len(matrix), "mean"), checked_count("draws", draws)
-    region = rejection_region(matrix, test, level, seed=seed, **options)
+    found = rejection_region(matrix, test, level, seed=seed, **options)
     values, vectors = np.linalg.eigh(matrix)
     root = (vectors * np.sqrt(np.maximum(values, 0))).T
     rng, step = np.random.default_rng(seed), max(1, _ENTRIES_AT_ONCE // len(shift))
     batches = (rng.standard_normal((min(step, draws - at), len(shift))) for at in range(0, draws, step))
-    return sum(int(region.rejects(shift + noise @ root).sum()) for noise in batches) / draws
+    return sum(int(found.rejects(shift + noise @ root).sum()) for noise in batches) / draws
 
 
 def signal_to_noise(
     mean: ArrayLike, corr: ArrayLike, transform: str | None = None, *, bandwidth: int | None = None
 ) -> Floats:
-    """Each score's mean over its standard deviation after a transformation; NaN if it is left out as collinear."""
+    """Find each score's mean over its standard deviation after a transformation.
+
+    Parameters
+    ----------
+    mean, corr
+        The scores' means (n,) and correlation matrix (n, n), before it.
+    transform
+        "decorrelated", "innovated", "banded", or None for no change.
+    bandwidth
+        The band of "banded"; by default log n, rounded up.
+
+    Returns
+    -------
+    numpy.ndarray
+        The ratios, (n,), with NaN for a score that is left out as collinear with earlier ones.
+
+    References
+    ----------
+    Hall P, Jin J (2010). Annals of Statistics 38:1686–1732.
+    """
     matrix = checked_null(corr).corr
     shift = checked_scores(mean, len(matrix), "mean")
     if transform is None and bandwidth is None:

@@ -27,4 +27,4 @@ def trait_folders(traits: Iterable[str]) -> dict[str, str]:
 
 def lead_test(tests: Sequence[str]) -> str:
     """The test that ranks the genes and decides which are significant."""
-    return "diggof" if "diggof" in tests else tests[0]
+    return next((name for name in ("omnibus", "diggof") if name in tests), tests[0])

@@ -56,6 +56,21 @@ def checked_scores(z: ArrayLike, n: int, name: str = "z") -> Floats:
     return scores
 
 
+def checked_weights(weights: ArrayLike | None, n: int) -> Floats | None:
+    """Finite values (n,) from 0 up, not all of them 0."""
+    if weights is None:
+        return None
+    values = _numbers("weights", weights).astype(float)
+    if values.shape != (n,):
+        raise ValueError(f"weights has shape {values.shape}, but corr has shape {(n, n)}, so it must be {(n,)}.")
+    if not (usable := np.isfinite(values) & (values >= 0)).all():
+        at = np.argmin(usable)
+        raise ValueError(f"weights[{at}] is {values[at]:g}. Use finite numbers from 0 up.")
+    if not values.any():
+        raise ValueError("weights are all 0. Give at least one input a weight above 0.")
+    return values
+
+
 def checked_number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, float | Real) or isnan(value):
         raise ValueError(f"{name} = {value!r} must be a number.")
@@ -74,7 +89,7 @@ def check_method(method: str, spec: TestSpec, sided: int) -> None:
         raise ValueError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
     if not supports(method, spec):
         raise NotApplicableError(f'The method {method!r} cannot give a p-value for the test {spec.name!r}. Use "auto".')
-    if sided == 1 and spec.kind in ("ghc", "gbj"):
+    if sided == 1 and spec.entry.two_sided_only:
         raise NotApplicableError(f"sided = 1 does not apply to {spec.kind!r}, which is defined for two-sided inputs.")
 
 

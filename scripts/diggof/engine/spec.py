@@ -2,7 +2,7 @@
 
 import re
 import runpy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
@@ -11,20 +11,11 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
+from diggof.engine.registry import CUSTOM, PHI, TESTS, TRUNCATION, Entry
 
 Size: TypeAlias = float | str  # a p-value, or text such as "1/n"
 
-DIVERGENCES = {"hc": 2.0, "bj": 1.0, "rbj": 0.0, "rhc": -1.0}
-# Each name gives a kind of statistic and the defaults that differ from the kind's.
-NAMED: dict[str, tuple[str, dict[str, Any]]] = {
-    **{name: ("phi", {"s": s}) for name, s in DIVERGENCES.items()},
-    **{name: (name, {}) for name in ("ks", "minp", "simes", "bonferroni", "fdr", "ghc", "gbj", "skat")},
-    "mhc": ("mhc", {"s": 2, "alpha0": "1/n"}),
-    "ihc": ("phi", {"s": 2, "k1": 1.0, "alpha0": "1/n", "alpha1": 0.5, "transform": "banded"}),
-    "diggof": ("diggof", {"s": [2, 1, 0, -1], "k0": [1, 2], "k1": [0.5, 0.75, 1.0]}),
-}
-TRUNCATION = ("k0", "k1", "ranks", "alpha0", "alpha1")
+DIVERGENCES = {name: float(TESTS[name].defaults["s"]) for name in ("hc", "bj", "rbj", "rhc")}
 SETTINGS = ("name", "test", "s", "f", *TRUNCATION, "alpha", "transform", "bandwidth")
 TRANSFORMS = ("innovated", "decorrelated", "banded")
 
@@ -36,7 +27,7 @@ class TestSpec:
     __test__ = False  # not a pytest class
 
     name: str
-    kind: str
+    kind: str  # its name in the registry, or "phi" or "custom"
     s: tuple[float, ...] = ()
     f: Callable[..., object] | None = None
     k0: tuple[str, ...] = ()  # as text, because rank 1 and the share 1.0 are equal as numbers
@@ -47,6 +38,15 @@ class TestSpec:
     alpha: float = 0.05
     transform: str | None = None
     bandwidth: int | None = None
+
+    @property
+    def entry(self) -> Entry:
+        return _entry(self.kind)
+
+    @property
+    def monotone(self) -> bool:
+        """Whether smaller p-values never weaken it."""
+        return self.entry.monotone and self.alpha0 == 0
 
 
 def parse_test(test: object, **options: Any) -> TestSpec:
@@ -72,6 +72,10 @@ def size_at(size: Size, n: int) -> float:
     return min(1.0, float(size.removesuffix("/n")) / n) if isinstance(size, str) else size
 
 
+def _entry(kind: str) -> Entry:
+    return TESTS.get(kind) or {"phi": PHI, "custom": CUSTOM}[kind]
+
+
 @lru_cache
 def _parse_name(name: str) -> TestSpec:
     return _parse({"test": name})
@@ -86,7 +90,7 @@ def _parse(settings: dict[str, Any]) -> TestSpec:
     if "ranks" in settings:
         defaults = {key: value for key, value in defaults.items() if key not in ("k0", "k1")}
     settings = {**defaults, **settings}
-    several = kind == "diggof"
+    several = _entry(kind).adaptive
     spec = TestSpec(
         name=_name(settings.get("name", name)),
         kind=kind,
@@ -105,7 +109,7 @@ def _parse(settings: dict[str, Any]) -> TestSpec:
     return spec
 
 
-def _identify(settings: dict[str, Any]) -> tuple[str, str, dict[str, Any]]:
+def _identify(settings: dict[str, Any]) -> tuple[str, str, Mapping[str, Any]]:
     """The default name, the kind and the default settings."""
     test = settings.get("test")
     if test is None and "f" not in settings:
@@ -114,25 +118,19 @@ def _identify(settings: dict[str, Any]) -> tuple[str, str, dict[str, Any]]:
         f = test or settings["f"]
         name = f.rpartition(":")[2] if isinstance(f, str) else getattr(f, "__name__", "")
         return (name if name.isidentifier() and name.isascii() else "custom"), "custom", {"f": f}
-    if isinstance(test, str) and test.lower() in NAMED:
-        return test.lower(), *NAMED[test.lower()]
+    if isinstance(test, str) and test.lower() in TESTS:
+        return test.lower(), test.lower(), TESTS[test.lower()].defaults
     if _is_number(test):
         return f"phi{_power(test):g}", "phi", {"s": test}
     if test == "phi" and "s" in settings:
         return f"phi{_power(settings['s']):g}", "phi", {}
-    hint = _suggest(test, tuple(NAMED))
+    hint = _suggest(test, tuple(TESTS))
     raise ValueError(f"There is no test {test!r}. {hint} A number s or a function f(x, y) also works.")
 
 
 def _check_combination(name: str, kind: str, settings: dict[str, Any]) -> None:
-    allowed = {
-        "s": kind == "diggof" or name.startswith("phi"),
-        "f": kind == "custom",
-        "alpha": kind in ("bonferroni", "fdr"),
-        **dict.fromkeys(TRUNCATION, kind != "skat"),
-    }
     for key, value in settings.items():
-        if not allowed.get(key, True):
+        if key not in ("name", "test", "transform", "bandwidth", *_entry(kind).takes):
             raise ValueError(f"{key} = {value!r} does not apply to the test {name!r}.")
     if "ranks" in settings and ("k0" in settings or "k1" in settings):
         raise ValueError(f"Give ranks = {settings['ranks']!r} or k0 and k1, not both.")
@@ -160,7 +158,7 @@ def _values(settings: dict[str, Any], key: str, several: bool) -> list[Any]:
     if key not in settings:
         return []
     value = settings[key]
-    if not isinstance(value, list | tuple | range | set | frozenset | np.ndarray):
+    if isinstance(value, str | Mapping) or not isinstance(value, Collection):
         return [value]
     if not several:
         raise ValueError(f"{key} = {value!r} must be one number. Only diggof takes a list.")

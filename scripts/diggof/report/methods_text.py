@@ -6,6 +6,7 @@ from typing import Any
 
 from diggof.config.load import uses_saddlepoint
 from diggof.engine.pvalues.methods import caveat
+from diggof.engine.registry import CUSTOM, PHI, TESTS, Entry
 from diggof.report.figures.style import label
 from diggof.report.funnel import Funnel
 from diggof.report.references import cite
@@ -14,23 +15,6 @@ from diggof.report.wording import counted, listed, share_text
 from diggof.settings import Config
 
 _MODELS = {"binary": "logistic", "continuous": "linear", "count": "Poisson"}
-_TESTS = {
-    "diggof": "the double-adaptation omnibus test (digGOF)",
-    "hc": f"higher criticism {cite('hc')}",
-    "mhc": f"modified higher criticism {cite('hc')}",
-    "ihc": f"innovated higher criticism {cite('ihc')}",
-    "bj": f"the Berk–Jones test {cite('bj')}",
-    "rbj": f"the reverse Berk–Jones test {cite('phi')}",
-    "rhc": f"reverse higher criticism {cite('phi')}",
-    "ks": "the Kolmogorov–Smirnov statistic",
-    "minp": "the smallest p-value",
-    "simes": "Simes's statistic",
-    "bonferroni": "the statistic of Bonferroni's procedure",
-    "fdr": "the statistic of the false discovery rate procedure",
-    "ghc": f"generalized higher criticism {cite('ghc')}",
-    "gbj": f"the generalized Berk–Jones test {cite('gbj')}",
-    "skat": f"an unweighted SKAT, the sum of squared scores {cite('skat')}",
-}
 _SIMULATION = (
     f"by simulation from the scores' multivariate normal null, with importance sampling and "
     f"multilevel splitting {cite('splitting')} for the far tail"
@@ -43,7 +27,7 @@ _METHODS = {
     "wam": "by the weighted average approximation",
     "loess": "by the local regression approximation",
     "ecc": f"by the effective correlation approximation {cite('ecc')}",
-    "moments": f"by the extended beta-binomial approximation {cite('ghc')}",
+    "moments": f"by the extended beta-binomial approximation {cite('moments')}",
 }
 
 
@@ -198,13 +182,18 @@ def _test_sentences(run: Run) -> Iterator[str]:
     yield f"The workflow ran under {snakemake} {cite('snakemake')} and Python {versions['python']}."
 
 
+def _cited(phrase: str, entry: Entry) -> str:
+    return f"{phrase} ({entry.citation.short})" if entry.citation else phrase
+
+
 def _test_phrase(name: str, test: Any) -> str:
     """A test in words, with any settings that differ from its usual ones."""
     if not isinstance(test, dict):
-        return _TESTS.get(str(test).lower(), f"the φ-divergence statistic with s = {test} {cite('phi')}")
+        entry = TESTS.get(str(test).lower())
+        return _cited(entry.phrase, entry) if entry else _cited(f"{PHI.phrase} with s = {test}", PHI)
     given = test.get("test", test.get("s", name))
     if given == "phi":
         given = test["s"]
-    base = "a user-defined statistic" if "f" in test else _test_phrase(name, given)
+    base = CUSTOM.phrase if "f" in test else _test_phrase(name, given)
     settings = [f"{key} = {value}" for key, value in test.items() if key not in ("name", "test", "f")]
     return f"{base} [{name}: {', '.join(settings)}]" if settings or "f" in test else base

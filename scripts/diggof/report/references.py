@@ -1,17 +1,10 @@
 """The works that a methods paragraph may cite."""
 
-from dataclasses import dataclass
-
-
-@dataclass(frozen=True)
-class Reference:
-    """A work as the text names it, and as the list gives it."""
-
-    short: str
-    full: str
-
+from diggof.engine.citations import BARNETT, Reference
+from diggof.engine.registry import TESTS
 
 REFERENCES = {
+    "moments": BARNETT,
     "ggof": Reference(
         "Zhang and Wu 2018",
         "Zhang H, Wu Z (2018). Generalized goodness-of-fit tests for correlated data. arXiv:1806.03668.",
@@ -20,41 +13,6 @@ REFERENCES = {
         "Zhang and Wu 2022",
         "Zhang H, Wu Z (2022). The general goodness-of-fit tests for correlated data. "
         "Computational Statistics & Data Analysis 167:107379.",
-    ),
-    "hc": Reference(
-        "Donoho and Jin 2004",
-        "Donoho D, Jin J (2004). Higher criticism for detecting sparse heterogeneous mixtures. "
-        "Annals of Statistics 32:962–994.",
-    ),
-    "bj": Reference(
-        "Berk and Jones 1979",
-        "Berk RH, Jones DH (1979). Goodness-of-fit test statistics that dominate the Kolmogorov statistics. "
-        "Probability Theory and Related Fields 47:47–59.",
-    ),
-    "phi": Reference(
-        "Jager and Wellner 2007",
-        "Jager L, Wellner JA (2007). Goodness-of-fit tests via phi-divergences. Annals of Statistics 35:2018–2053.",
-    ),
-    "ihc": Reference(
-        "Hall and Jin 2010",
-        "Hall P, Jin J (2010). Innovated higher criticism for detecting sparse signals in correlated noise. "
-        "Annals of Statistics 38:1686–1732.",
-    ),
-    "ghc": Reference(
-        "Barnett et al. 2017",
-        "Barnett I, Mukherjee R, Lin X (2017). The generalized higher criticism for testing SNP-set effects "
-        "in genetic association studies. Journal of the American Statistical Association 112:64–76.",
-    ),
-    "gbj": Reference(
-        "Sun and Lin 2020",
-        "Sun R, Lin X (2020). Genetic variant set-based tests using the generalized Berk–Jones statistic "
-        "with application to a genome-wide association study of breast cancer. Journal of the American "
-        "Statistical Association 115, doi:10.1080/01621459.2019.1660170.",
-    ),
-    "skat": Reference(
-        "Wu et al. 2011",
-        "Wu MC, Lee S, Cai T, Li Y, Boehnke M, Lin X (2011). Rare-variant association testing for sequencing "
-        "data with the sequence kernel association test. American Journal of Human Genetics 89:82–93.",
     ),
     "splitting": Reference(
         "Au and Beck 2001",
@@ -101,4 +59,5 @@ def cite(key: str) -> str:
 
 def cited_in(text: str) -> list[str]:
     """The entries of the works that `text` cites, in alphabetical order."""
-    return sorted(work.full for work in REFERENCES.values() if work.short in text)
+    works = [*REFERENCES.values(), *(entry.citation for entry in TESTS.values() if entry.citation)]
+    return sorted({work.full for work in works if work.short in text})

@@ -156,8 +156,8 @@ def _boundary(detail: GeneDetail, results: GeneResults, config: Config) -> Bound
     corr = _whole_corr(detail)
     specs = {spec.name: spec for spec in map(parse_test, config.tests)}
     for name in results.lead_first:
-        # A test that transforms the scores or skips the smallest p-values does not reject by those drawn.
-        if corr is None or specs[name].transform or specs[name].alpha0:
+        # A test that sums or transforms the scores, or is not monotone, does not reject by the p-values drawn.
+        if corr is None or specs[name].transform or not (specs[name].entry.ranked and specs[name].monotone):
             continue
         try:
             limits = rejection_boundary(

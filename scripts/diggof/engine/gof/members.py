@@ -1,29 +1,20 @@
 """From a test's settings to its members for n inputs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from importlib import import_module
 from itertools import product
 
 import numpy as np
 
 from diggof.arrays import Floats
-from diggof.engine.gof.classical import Custom, Linear, Simes
+from diggof.engine.gof.classical import Custom
 from diggof.engine.gof.divergence import BoundedDivergence, UnboundedDivergence
 from diggof.engine.gof.statistic import Member, Statistic
+from diggof.engine.loading import load
+from diggof.engine.registry import Family
 from diggof.engine.spec import DIVERGENCES, TestSpec, rank_at, size_at
 from diggof.errors import NotApplicableError
 
-# Each kind's statistic from (spec, n, last rank). They use all ranks unless truncated.
-PLAIN: dict[str, Callable[[TestSpec, int, int], Statistic]] = {
-    "ks": lambda _, n, last: Linear(n, last, slope=1.0),
-    "minp": lambda _, n, last: Linear(n, last),
-    "simes": lambda _, n, _last: Simes(n),
-    "bonferroni": lambda spec, n, last: Linear(n, last, intercept=spec.alpha / n),
-    "fdr": lambda spec, n, last: Linear(n, last, slope=spec.alpha),
-}
-# Statistics that depend on the correlations, as (module, class). They are loaded when first used.
-CORRELATED = {"ghc": ("diggof.engine.gof.ghc", "GHC"), "gbj": ("diggof.engine.gof.gbj", "GBJ")}
 DIVERGENCE_NAMES = {s: name for name, s in DIVERGENCES.items()}
 
 
@@ -32,13 +23,12 @@ class NoRanksError(NotApplicableError):
 
 
 def build_members(spec: TestSpec, corr: Floats) -> tuple[Member, ...]:
-    """The members of any test but SKAT: several for digGOF, else one."""
+    """The members of a gGOF test: several for digGOF, else one."""
     n = len(corr)
-    if spec.kind not in CORRELATED:
+    if spec.entry.family is not Family.RANKS_AND_CORR:
         return _members(spec, n)
-    module, name = CORRELATED[spec.kind]
     ranks = _only_ranks(spec, n, (n + 1) // 2 if spec.kind == "gbj" else n)
-    statistic = getattr(import_module(module), name)(corr)
+    statistic = load(spec.entry)(corr)
     return (Member(statistic, np.array(ranks), spec.kind, *_sizes(spec, n)),)
 
 
@@ -60,7 +50,7 @@ def _members(spec: TestSpec, n: int) -> tuple[Member, ...]:
     if spec.f is not None:
         statistic: Statistic = Custom(n, spec.f, np.array(ranks))
     else:
-        statistic = PLAIN[spec.kind](spec, n, ranks[-1])
+        statistic = load(spec.entry)(spec, n, ranks[-1])
     return (Member(statistic, np.array(ranks), spec.kind, *sizes),)
 
 

@@ -43,7 +43,7 @@ METHOD_NAMES = tuple(METHODS)
 
 
 def supports(method: str, spec: TestSpec) -> bool:
-    """Whether the method can give this test's p-value. SKAT has its own, whatever the method."""
+    """Whether the method can give this test's p-value."""
     return METHODS[method].simulates or spec.alpha0 == 0
 
 

@@ -16,9 +16,9 @@ class EmpiricalNull:
 
     def __init__(self, corr: Floats, tests: Sequence[object], draws: int, rng: np.random.Generator) -> None:
         specs = [parse_test(test) for test in tests]
-        members = {spec.name: build_members(spec, corr) for spec in specs if spec.kind != "skat"}
+        members = {spec.name: build_members(spec, corr) for spec in specs if spec.entry.ranked}
         self._scorer = scorer_for(tuple(members.values()), 2, 0.1, LARGEST_Z)
-        # The rows of `_levels` that each test uses. SKAT's is the last.
+        # The rows of `_levels` that each test uses. The last is the sum of squares, the only other test compared.
         rows = dict(zip(members, self._scorer.rows, strict=True))
         self._rows = {spec.name: rows.get(spec.name, np.array([-1])) for spec in specs}
         levels = self._levels(normal_draws(corr, draws, rng))

@@ -11,6 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from diggof.engine.registry import TESTS
+
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 PURPLE, SKY = "#cc79a7", "#56b4e9"
@@ -23,31 +25,35 @@ TITLE_HEIGHT, PANEL = 0.3, 3.4  # inches
 BOXED: dict[str, Any] = {"frameon": True, "edgecolor": PALE, "framealpha": 0.9, "borderpad": 0.3}
 ABOVE_RIGHT: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1.01), "borderaxespad": 0, **BOXED}
 
-# Label, then place in PALETTE and in MARKERS. A colour serves twice only with another marker.
+# Place in PALETTE and in MARKERS. A colour serves twice only with another marker.
 _KNOWN = {
-    "diggof": ("digGOF", 0, 0),
-    "hc": ("HC", 1, 1),
-    "bj": ("BJ", 2, 2),
-    "ghc": ("GHC", 3, 3),
-    "gbj": ("GBJ", 4, 4),
-    "skat": ("SKAT", 6, 5),
-    "minp": ("minP", 7, 6),
-    "rbj": ("reverse BJ", 5, 4),
-    "rhc": ("reverse HC", 4, 3),
-    "mhc": ("modified HC", 5, 1),
-    "ihc": ("innovated HC", 3, 1),
-    "ks": ("KS", 6, 2),
-    "simes": ("Simes", 5, 7),
-    "bonferroni": ("Bonferroni", 7, 3),
-    "fdr": ("FDR", 3, 7),
-    "auto": ("auto", 0, 0),
-    "simulation": ("simulation", 5, 5),
-    "exact": ("exact", 6, 6),
-    "independent": ("independent", 3, 3),
-    "wam": ("WAM", 1, 1),
-    "loess": ("LOESS", 2, 2),
-    "ecc": ("ECC", 4, 4),
-    "moments": ("moments", 7, 7),
+    "diggof": (0, 0),
+    "hc": (1, 1),
+    "bj": (2, 2),
+    "ghc": (3, 3),
+    "gbj": (4, 4),
+    "skat": (6, 5),
+    "burden": (3, 7),
+    "skato": (5, 6),
+    "acatv": (7, 2),
+    "omnibus": (4, 3),
+    "minp": (7, 6),
+    "rbj": (5, 4),
+    "rhc": (4, 3),
+    "mhc": (5, 1),
+    "ihc": (3, 1),
+    "ks": (6, 2),
+    "simes": (5, 7),
+    "bonferroni": (7, 3),
+    "fdr": (3, 7),
+    "auto": (0, 0),
+    "simulation": (5, 5),
+    "exact": (6, 6),
+    "independent": (3, 3),
+    "wam": (1, 1),
+    "loess": (2, 2),
+    "ecc": (4, 4),
+    "moments": (7, 7),
 }
 
 _SETTINGS = {
@@ -142,22 +148,22 @@ def plain(text: str, limit: int = 40) -> str:
 
 def label(name: str) -> str:
     """How a test or method is written for readers."""
-    return _KNOWN[name][0] if name in _KNOWN else name
+    return TESTS[name].label if name in TESTS else name.upper() if name in ("wam", "loess", "ecc") else name
 
 
 def colour(name: str, among: Sequence[str] = ()) -> str:
     """The fixed colour of a test or method. A user's own test takes one that `among` leaves free."""
-    return PALETTE[_place(name, among, 1)]
+    return PALETTE[_place(name, among, 0)]
 
 
 def look(name: str, among: Sequence[str] = ()) -> dict[str, Any]:
     """That colour with its marker, so that no series is known by colour alone."""
-    return {"color": colour(name, among), "marker": MARKERS[_place(name, among, 2)]}
+    return {"color": colour(name, among), "marker": MARKERS[_place(name, among, 1)]}
 
 
 def _place(name: str, among: Sequence[str], field: int) -> int:
     if name in _KNOWN:
-        return int(_KNOWN[name][field])
+        return _KNOWN[name][field]
     taken = {_KNOWN[other][field] for other in among if other in _KNOWN}
     places = sorted(range(len(PALETTE)), key=lambda place: place in taken)
     own = [other for other in (*among, name) if other not in _KNOWN]
