@@ -17,7 +17,7 @@ from diggof.engine.gof.members import NoRanksError, build_members
 from diggof.engine.gof.statistic import Member, log_pvalues
 from diggof.engine.prepared import Prepared, usable_weights
 from diggof.engine.pvalues.methods import METHODS
-from diggof.engine.pvalues.problem import Null, Query, Tail
+from diggof.engine.pvalues.problem import Null, Query, Refinement, Tail
 from diggof.engine.registry import TESTS, Entry, Family
 from diggof.engine.result import Result, probability, result_of
 from diggof.engine.spec import TestSpec, parse_test
@@ -37,14 +37,21 @@ class Inputs:
     signed: Bools | None = None  # (n,), whether the sign of each z is known; by default all are
 
 
-def evaluate(inputs: Inputs, prepared: Prepared, specs: Sequence[TestSpec], method: str = "auto") -> dict[str, Outcome]:
+def evaluate(
+    inputs: Inputs, prepared: Prepared, specs: Sequence[TestSpec], method: str = "auto", deciding: str | None = None
+) -> dict[str, Outcome]:
     """Each test's result by name, or the reason that it does not apply to these inputs.
 
     The gGOF tests share their draws, and a part of a combination that is also asked for is computed once.
+    If `deciding` names the test that decides significance, no other is refined near the threshold.
     """
     asked = {_unnamed(spec): spec for spec in specs}
     for spec in specs:
         asked |= {_unnamed(part): part for part in parts_of(spec) if _unnamed(part) not in asked}
+    refinements = dict.fromkeys(asked.values(), Refinement.NEAR if deciding is None else Refinement.NEVER)
+    for spec in specs:
+        if spec.name == deciding:
+            refinements |= {asked[_unnamed(test)]: Refinement.UNDECIDED for test in (spec, *parts_of(spec))}
     alike: dict[object, list[TestSpec]] = {}
     found: dict[TestSpec, Outcome] = {}
     for spec in asked.values():
@@ -58,7 +65,8 @@ def evaluate(inputs: Inputs, prepared: Prepared, specs: Sequence[TestSpec], meth
     for group in alike.values():
         mapping, after = prepared.transformed(group[0])
         mapped, note = _mapped(inputs, mapping), collinear_note(mapping, len(inputs.z))
-        found |= _ranked(mapped.z, after.null, [spec for spec in group if spec.entry.ranked], method, note)
+        ranked = {spec: refinements[spec] for spec in group if spec.entry.ranked}
+        found |= _ranked(mapped.z, after.null, ranked, method, note)
         found |= {spec: _aggregate(mapped, after, spec.entry, note) for spec in group if not spec.entry.ranked}
     for spec in asked.values():
         if spec not in found:
@@ -94,7 +102,9 @@ def _mapped(inputs: Inputs, mapping: Transformation | None) -> Inputs:
     return Inputs(mapping.apply(inputs.z), None if inputs.weights is None else inputs.weights[mapping.kept])
 
 
-def _ranked(z: Floats, null: Null, specs: Sequence[TestSpec], method: str, note: str | None) -> dict[TestSpec, Outcome]:
+def _ranked(
+    z: Floats, null: Null, specs: Mapping[TestSpec, Refinement], method: str, note: str | None
+) -> dict[TestSpec, Outcome]:
     """The gGOF tests that see the same inputs."""
     if not specs:
         return {}
@@ -102,12 +112,15 @@ def _ranked(z: Floats, null: Null, specs: Sequence[TestSpec], method: str, note:
     try:
         if len(z) == 1:
             return {spec: _lone_input(spec, sorted_log_p, null, method, note) for spec in specs}
-        queries = [Query(build_members(spec, null.corr), sorted_log_p=sorted_log_p) for spec in specs]
+        queries = [
+            Query(build_members(spec, null.corr), sorted_log_p=sorted_log_p, refinement=refinement)
+            for spec, refinement in specs.items()
+        ]
         tails = import_module(METHODS[method].module).tails(queries, null)
     except NotApplicableError as refusal:
         if len(specs) == 1:
-            return {specs[0]: refusal}
-        return {spec: _ranked(z, null, [spec], method, note)[spec] for spec in specs}
+            return dict.fromkeys(specs, refusal)
+        return {spec: _ranked(z, null, {spec: specs[spec]}, method, note)[spec] for spec in specs}
     results: dict[TestSpec, Outcome] = {}
     for spec, query, tail in zip(specs, queries, tails, strict=True):
         member = query.members[tail.member]

@@ -12,6 +12,7 @@ import jinja2
 from matplotlib.figure import Figure
 
 from diggof.engine.pvalues.methods import caveat
+from diggof.engine.spec import parse_test
 from diggof.names import safe_name
 from diggof.report import wording
 from diggof.report.embed import Picture, pack_genes, panel_pictures, whole_picture
@@ -103,7 +104,7 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
         "sample": sample_text(trait),
         "hits": results.hits.head(_HITS_NAMED).to_dict("records"),
         "best": results.ranked.head(1).to_dict("records"),
-        "by_test": _by_test(trait),
+        "by_test": _by_test(trait, run),
         "manhattan": whole_picture(files.manhattan[place]),
         "qq": panel_pictures(files.qq[place]),
         "cards": cards,
@@ -118,14 +119,14 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
     }
 
 
-def _by_test(trait: Trait) -> list[dict[str, Any]]:
+def _by_test(trait: Trait, run: Run) -> list[dict[str, Any]]:
     """For each test and method: the genes with a p-value, the significant ones, and λ."""
-    results = trait.results
+    results, specs = trait.results, {spec.name: spec for spec in map(parse_test, run.config.tests)}
     return [
         {
             "test": style.label(test),
             "method": style.label(method),
-            "approximate": caveat(method) is not None and test != "skat",
+            "approximate": caveat(method) is not None and specs[test].entry.uses_method,
             "n": len(values),
             "hits": int((values > results.threshold_height).sum()),
             "inflation": inflation(values),
