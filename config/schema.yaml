@@ -69,6 +69,10 @@ properties:
     description: Allow for relatives with a linear or logistic mixed model.
     type: boolean
     default: false
+  grm:
+    description: The mixed model's relationship matrix. `auto` is dense up to 10,000 people, and above that sparse, with only the pairs of relatives.
+    enum: [auto, dense, sparse]
+    default: auto
   polygenic_predictions:
     description: The _pred.list file of regenie's step 1, whose predictions become an offset for each chromosome.
     $ref: "#/$defs/path"
@@ -231,6 +235,15 @@ properties:
         exclusiveMinimum: 0
         maximum: 0.5
         default: 0.0884
+      relatives_file:
+        description: A table of related pairs from KING or PLINK 2 (.kin0, .kin), or several, in place of the search.
+        $ref: "#/$defs/paths"
+      relatives_jobs:
+        description: Number of jobs that share a search of all pairs for relatives. By default, above 100,000 people that search runs only for `remove` or `mixed_model`, and `report` compares a sample.
+        type: [integer, "null"]
+        minimum: 1
+        maximum: 5000
+        default: null
       differential_missing:
         description: What to do with variants that are missing more often in cases than in controls, or the reverse.
         $ref: "#/$defs/action"

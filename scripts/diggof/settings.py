@@ -61,6 +61,8 @@ class QcSettings:
     sex_column: str | None
     relatives: Action
     kinship: float
+    relatives_file: tuple[str, ...]
+    relatives_jobs: int | None
     differential_missing: Action
     differential_missing_p: float
 
@@ -118,6 +120,7 @@ class Config(GroupSettings):
     pcs_file: str | None
     condition_on: tuple[str, ...]
     mixed_model: bool
+    grm: Literal["auto", "dense", "sparse"]
     polygenic_predictions: str | None
     calls: CallSettings
     qc: QcSettings

@@ -7,12 +7,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from diggof.errors import InputError
-from diggof.qc import relatives
+from diggof.qc import relatives, search_scope
+from diggof.qc.people import everyone
 from diggof.qc.relatives import choose_dropped
+from diggof.qc.run import plan_kinship, run_qc
+from diggof.qc.search_scope import Handling
 from diggof.qc.tables import relatives_table
-from diggof.structure.kinship import king
-from support.filesets import random_calls
-from support.qc import checked, child_of, dropped, store, two_populations
+from diggof.structure.kinship import Screen, king, screen_pairs
+from support.families import sibships
+from support.filesets import open_store, random_calls, run_tool, write_bed
+from support.qc import checked, child_of, dropped, settings, store, two_populations
 
 
 @pytest.fixture(scope="module")
@@ -60,13 +64,66 @@ def test_few_variants_raise_the_level_so_that_chance_makes_no_relatives(tmp_path
     assert "count as relatives, not 0.0884" in caplog.text
 
 
-@pytest.mark.parametrize("limit", ["MAX_PEOPLE", "MAX_CANDIDATES"])
-def test_past_a_limit_reporting_is_skipped_and_removal_refused(family, monkeypatch, caplog, limit):
-    monkeypatch.setattr(relatives, limit, 3)
-    assert checked(family).pairs.empty
+def test_too_many_pairs_skip_the_report_aloud_and_refuse_removal(family, monkeypatch, caplog):
+    monkeypatch.setattr(relatives, "MAX_CANDIDATES", 3)
+    assert not checked(family).pairs_known
     assert "The search for relatives was skipped" in caplog.text
-    with pytest.raises(InputError, match=r"qc\.(relatives|kinship)"):
+    with pytest.raises(InputError, match=r"qc\.kinship"):
         checked(family, relatives="remove")
+
+
+def test_families_show_where_no_single_pair_would_stand_out(tmp_path, caplog):
+    calls, family = sibships(220, 60, 5)
+    pairs = checked(store(tmp_path, calls)).pairs
+    siblings = family[pairs["first"]] == family[pairs["second"]]
+    assert siblings.sum() > 0.6 * 600
+    assert siblings.mean() > 0.85
+    (alert,) = [record for record in caplog.records if getattr(record, "urgent", False)]
+    assert "mixed_model: true" in alert.getMessage()
+
+
+def test_the_sibships_of_the_heterogeneous_stock_mice_are_found(shared, tmp_path):
+    bed = shared / "data" / "hs_mice" / "hs1940.bed"
+    parents = pd.read_csv(bed.with_suffix(".fam"), sep="\t", header=None).groupby([2, 3]).ngroup().to_numpy()
+    pairs = checked(open_store(tmp_path, bed)).pairs
+    found = (parents[pairs["first"]] == parents[pairs["second"]]).sum()
+    assert found > 0.95 * sum(size * (size - 1) // 2 for size in np.bincount(parents))
+    assert (parents[pairs["first"]] == parents[pairs["second"]])[pairs["degree"] == "first degree"].mean() > 0.8
+
+
+def test_a_large_cohort_is_sampled_aloud_unless_every_pair_is_needed(family, monkeypatch, caplog):
+    whole = checked(family).pairs
+    monkeypatch.setattr(search_scope, "MAX_PEOPLE", 100)
+    monkeypatch.setattr(relatives, "SAMPLED_PEOPLE", 40)
+    screen = plan_kinship(family, everyone(family.people), settings(), (), Handling.NONE)
+    seen = whole[np.isin(whole[["first", "second"]], screen.people[:40]).any(axis=1)]
+    assert 0 < len(seen) < len(whole)
+    pd.testing.assert_frame_equal(checked(family).pairs, seen.reset_index(drop=True))
+    assert "qc/relatives.tsv is incomplete" in caplog.text
+    for asked in ({"relatives": "remove"}, {"relatives_jobs": 1}):
+        pd.testing.assert_frame_equal(checked(family, **asked).pairs, whole)
+
+
+def test_a_search_in_parts_finds_the_same_pairs(family, tmp_path):
+    roster = everyone(family.people)
+    plan_kinship(family, roster, settings(), (), Handling.NONE).save(tmp_path / "screen.npz")
+    parts = [screen_pairs(family, Screen.load(tmp_path / "screen.npz"), 1000, part, 4) for part in range(4)]
+    scattered = run_qc(family, roster, settings(), candidates=np.concatenate(parts))
+    pd.testing.assert_frame_equal(scattered.pairs, checked(family).pairs)
+
+
+@pytest.mark.parametrize("form", [[], ["counts"]])
+def test_a_table_of_plink_2_stands_in_for_the_search(tmp_path, form):
+    calls, _ = sibships(3000, 12, 3)
+    bed = write_bed(tmp_path / "cohort", calls)
+    run_tool("plink2", "--bfile", bed.with_suffix(""), "--make-king-table", *form, "--out", tmp_path / "k")
+    genotypes = open_store(tmp_path, bed)
+    own, given = (
+        checked(genotypes, **more).pairs.sort_values(["first", "second"], ignore_index=True)
+        for more in ({}, {"relatives_file": (str(tmp_path / "k.kin0"),)})
+    )
+    assert len(own) == 36
+    pd.testing.assert_frame_equal(given, own, atol=1e-5)
 
 
 @given(st.sets(st.tuples(st.integers(0, 11), st.integers(0, 11)).filter(lambda pair: pair[0] < pair[1])))

@@ -3,6 +3,7 @@
 import heapq
 import logging
 from collections import defaultdict
+from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
@@ -10,18 +11,19 @@ import pandas as pd
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
+from diggof.io.samples.kinship import read_kinship
 from diggof.qc.messages import a_few, counted, skipped
+from diggof.qc.search_scope import SAMPLED_PEOPLE, Handling, searches_everyone
 from diggof.settings import QcSettings
 from diggof.store.genotypes import Genotypes
-from diggof.structure.kinship import king, screen_pairs
+from diggof.structure.kinship import Screen, count_pairs, king, king_counts, kinship_from, screen_pairs, screen_rows
 from diggof.structure.pruning import Markers, evenly
 
 log = logging.getLogger(__name__)
 
-MAX_PEOPLE = 100_000
-MAX_CANDIDATES = 5_000_000
+MAX_CANDIDATES = 10_000_000
 MIN_MARKERS = 100
-DUPLICATE = 2**-1.5
+DUPLICATE, _SIBLINGS = 2**-1.5, 0.25
 _DEGREES = {
     DUPLICATE: "duplicate or twin",
     2**-2.5: "first degree",
@@ -29,7 +31,20 @@ _DEGREES = {
     2**-4.5: "third degree",
 }
 _FALSE_PAIRS = 0.05  # expected in a whole cohort of unrelated people
+_FALSE_SHARE = 0.1  # or among the pairs found, where there are many
+_MOST_FALSE_PAIRS = 4000
 _NOISE_PEOPLE = 128
+_MANY_PEOPLE, _MANY_SHARE = 20, 0.05  # with a relative
+_MEND = "set `mixed_model: true`, or `qc: {relatives: remove}` to keep one of each pair."
+
+
+@dataclass(frozen=True)
+class Search:
+    """A screen, and the variants and standard error of the estimates that follow it."""
+
+    screen: Screen
+    rows: Ints
+    noise: float
 
 
 def no_pairs() -> pd.DataFrame:
@@ -38,44 +53,76 @@ def no_pairs() -> pd.DataFrame:
     return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in kinds.items()})
 
 
-def check_size(n_people: int, settings: QcSettings) -> None:
-    """Refuse at once to remove relatives from a cohort too large to search."""
-    if settings.relatives == "remove" and n_people > MAX_PEOPLE:
-        raise InputError(_too_many_people(n_people))
+def plan_search(
+    genotypes: Genotypes, rows: Ints, markers: Markers, people: Bools, settings: QcSettings, handling: Handling
+) -> Search | None:
+    """The search among `people` by kinship over `rows`, or None, with the reason logged, if they can show nothing."""
+    members = np.flatnonzero(people)
+    if skipped(settings, "relatives", len(members), len(markers), MIN_MARKERS):
+        return None
+    n_compared = len(members)
+    if not searches_everyone(len(members), settings, handling):
+        n_compared, sample = SAMPLED_PEOPLE, np.random.default_rng(0).choice(members, SAMPLED_PEOPLE, replace=False)
+        members = np.concatenate([np.sort(sample), np.setdiff1d(members, sample)])
+    noise, n_pairs = _standard_error(genotypes, rows, np.sort(members)), count_pairs(len(members), n_compared)
+    lowest = _chance_level(min(2 * n_compared, _MOST_FALSE_PAIRS), n_pairs, noise)
+    if lowest > _SIBLINGS and _chance_level(_FALSE_PAIRS, n_pairs, noise) > DUPLICATE:
+        _say_too_noisy(len(rows), noise, settings)
+        return None
+    return Search(Screen(screen_rows(markers), members, n_compared, max(lowest, settings.kinship)), rows, noise)
 
 
 def find_relatives(
-    genotypes: Genotypes, rows: Ints, markers: Markers, people: Bools, settings: QcSettings
-) -> pd.DataFrame:
-    """The related pairs among `people` by kinship over `rows`, closest first. People are store positions."""
-    members = np.flatnonzero(people)
-    if len(members) > MAX_PEOPLE:
-        log.warning("The search for relatives was skipped. %s", _too_many_people(len(members)))
-        return no_pairs()
-    if skipped(settings, "relatives", len(members), len(markers), MIN_MARKERS):
-        return no_pairs()
-    level = _level(genotypes, rows, members, settings)
-    if level is None:
-        return no_pairs()
-    candidates = screen_pairs(genotypes, markers, members, level, MAX_CANDIDATES)
+    genotypes: Genotypes, search: Search, settings: QcSettings, handling: Handling, candidates: Ints | None = None
+) -> pd.DataFrame | None:
+    """The related pairs, closest first, or None if the search failed. People are store positions.
+
+    `candidates` are those of the screen, where other jobs have run it.
+    """
+    screen = search.screen
     if candidates is None:
+        candidates = screen_pairs(genotypes, screen, MAX_CANDIDATES)
+    if len(candidates) >= MAX_CANDIDATES:
         problem = (
-            f"More than {MAX_CANDIDATES:,} pairs of people have a kinship near or above {level:.3g}. "
+            f"More than {MAX_CANDIDATES:,} pairs of people have a kinship near or above {screen.level:.3g}. "
             "Raise qc.kinship, or drop people with many missing calls by qc.sample_missing."
         )
         if settings.relatives == "remove":
             raise InputError(problem)
-        log.warning("The search for relatives was skipped. %s", problem)
-        return no_pairs()
-
-    pairs = king(genotypes, rows, candidates)
+        log.warning("The search for relatives was skipped. %s If they are relatives, %s", problem, _MEND)
+        return None
+    pairs = king(genotypes, search.rows, candidates)
     pairs.insert(0, "first", candidates[:, 0])
     pairs.insert(1, "second", candidates[:, 1])
     # Chance grows where two people have few calls in common, and a handful would make anyone a duplicate.
-    pairs = pairs[(pairs["kinship"] > level) & (pairs["n_variants"] >= MIN_MARKERS)]
-    pairs = pairs.sort_values(["kinship", "first", "second"], ascending=[False, True, True], ignore_index=True)
-    pairs["degree"] = np.select([pairs["kinship"] > low for low in _DEGREES], [*_DEGREES.values()], "distant")
-    _announce(pairs, genotypes.people["IID"], level, settings.relatives)
+    pairs = pairs[(pairs["kinship"] > screen.level) & (pairs["n_variants"] >= MIN_MARKERS)]
+    level = _level(pairs["kinship"].to_numpy(), search)
+    if level > max(DUPLICATE, settings.kinship):
+        _say_too_noisy(len(search.rows), search.noise, settings)
+        return None
+    if level > settings.kinship:
+        (log.warning if settings.relatives == "remove" else log.info)(
+            f"{_noise_words(len(search.rows), search.noise)}, so only pairs above {level:.2g} count as relatives, "
+            f"not {settings.kinship:g}."
+        )
+    pairs = _with_degrees(pairs[pairs["kinship"] > level])
+    compared = screen.people[: screen.n_compared]
+    if screen.n_compared < len(screen.people):
+        log.warning(
+            f"The search for relatives takes time in the square of the number of people, so only {len(compared):,} "
+            f"of the {len(screen.people):,}, drawn at random, were compared with everyone, and qc/relatives.tsv is "
+            "incomplete. Give a KING table in qc.relatives_file, or set qc.relatives_jobs to search all pairs."
+        )
+    _announce(pairs, genotypes.people["IID"], compared, level, settings, handling)
+    return pairs
+
+
+def given_relatives(genotypes: Genotypes, people: Bools, settings: QcSettings, handling: Handling) -> pd.DataFrame:
+    """The same table from the user's own, in qc.relatives_file."""
+    pairs = read_kinship(settings.relatives_file, genotypes.people, settings.kinship)
+    pairs = _with_degrees(pairs[people[pairs["first"]] & people[pairs["second"]]])
+    log.info("Relatives were taken from qc.relatives_file, and no search was made.")
+    _announce(pairs, genotypes.people["IID"], np.flatnonzero(people), settings.kinship, settings, handling)
     return pairs
 
 
@@ -97,50 +144,84 @@ def choose_dropped(pairs: pd.DataFrame, missing: Floats) -> Bools:
     return dropped
 
 
-def _level(genotypes: Genotypes, rows: Ints, members: Ints, settings: QcSettings) -> float | None:
-    """The kinship that counts: the one asked for, or more if unrelated pairs would reach that by chance."""
-    n_pairs = len(members) * (len(members) - 1) // 2
-    noise = _standard_error(genotypes, rows, members)
-    chance = -NormalDist().inv_cdf(_FALSE_PAIRS / n_pairs) * noise
-    if chance <= settings.kinship:
-        return settings.kinship
-    say = log.warning if settings.relatives == "remove" else log.info
-    cause = f"These {len(rows):,} variants give kinship a standard error of {noise:.2g}"
-    if chance > DUPLICATE:
-        say("The search for relatives was skipped. %s, too much to tell even duplicates.", cause)
-        return None
-    say("%s, so only pairs above %.2g count as relatives, not %g.", cause, chance, settings.kinship)
-    return chance
+def _with_degrees(pairs: pd.DataFrame) -> pd.DataFrame:
+    pairs = pairs.sort_values(["kinship", "first", "second"], ascending=[False, True, True], ignore_index=True)
+    return pairs.assign(degree=np.select([pairs["kinship"] > low for low in _DEGREES], [*_DEGREES.values()], "distant"))
+
+
+def _chance_level(n_false: float, n_pairs: int, noise: float) -> float:
+    """The kinship that `n_false` of `n_pairs` unrelated pairs exceed."""
+    return -NormalDist().inv_cdf(n_false / n_pairs) * noise
+
+
+def _level(kinship: Floats, search: Search) -> float:
+    """The lowest level, down to the screen's, above which chance explains few of the pairs.
+
+    This is Benjamini and Hochberg's rule. Each pair found lowers the level, so families show even where no
+    single pair would stand out.
+    """
+    n_pairs = count_pairs(len(search.screen.people), search.screen.n_compared)
+    level, count = search.screen.level, len(kinship)
+    while True:
+        n_false = min(max(_FALSE_PAIRS, _FALSE_SHARE * (count - 1)), n_pairs / 2)
+        level = max(level, _chance_level(n_false, n_pairs, search.noise))
+        before, count = count, np.count_nonzero(kinship > level)
+        if count == before:
+            return level
 
 
 def _standard_error(genotypes: Genotypes, rows: Ints, members: Ints) -> float:
-    """From how the two halves of the genome disagree on the same pairs. LD adds to that; ancestry cancels."""
+    """From how the two halves of the genome disagree on the same pairs. LD adds to that; ancestry cancels.
+
+    It is that of KING's within-family form, which bounds kinship from above. The form that is reported also
+    falls where two people differ in heterozygosity, and that noise makes no false relatives.
+    """
     sample = members[evenly(len(members), _NOISE_PEOPLE)]
     pairs = np.concatenate([np.column_stack([sample, np.roll(sample, step)]) for step in range(1, 9)])
-    first, second = (king(genotypes, half, pairs)["kinship"] for half in np.array_split(rows, 2))
-    gap = (first - second).abs().median()
+    first, second = (kinship_from(king_counts(genotypes, half, pairs), within=True) for half in np.array_split(rows, 2))
+    gap = pd.Series(first - second).abs().median()
     return float("inf") if np.isnan(gap) else gap / NormalDist().inv_cdf(0.75) / 2
 
 
-def _too_many_people(n_people: int) -> str:
-    return (
-        f"Kinship takes time in the square of the number of people, and {n_people:,} is past the limit of "
-        f"{MAX_PEOPLE:,}. List the relatives in qc.exclude_samples, and set qc.relatives to skip."
+def _noise_words(n_variants: int, noise: float) -> str:
+    return f"These {n_variants:,} variants give kinship a standard error of {noise:.2g}"
+
+
+def _say_too_noisy(n_variants: int, noise: float, settings: QcSettings) -> None:
+    (log.warning if settings.relatives == "remove" else log.info)(
+        f"The search for relatives was skipped. {_noise_words(n_variants, noise)}, too much to tell even duplicates."
     )
 
 
-def _announce(pairs: pd.DataFrame, names: pd.Series, level: float, action: str) -> None:
+def _announce(
+    pairs: pd.DataFrame, names: pd.Series, compared: Ints, level: float, settings: QcSettings, handling: Handling
+) -> None:
+    """`compared` are the people whose relatives are all known."""
     if pairs.empty:
-        log.info("No two people have a kinship above %.3g.", level)
+        log.info("No two people who were compared have a kinship above %.3g.", level)
         return
     first, second = (names.to_numpy()[pairs[side]] for side in ("first", "second"))
     named = [f"{a} with {b} ({k:.2f})" for a, b, k in zip(first, second, pairs["kinship"], strict=True)]
-    log.warning(
-        "Duplicates or relatives, with a kinship above %.3g, in %s of people: %s. %s See qc/relatives.tsv.",
-        level,
-        counted(len(pairs), "pair"),
-        a_few(named),
-        "One of each pair was dropped."
-        if action == "remove"
-        else "The tests assume unrelated people; `qc: {relatives: remove}` keeps one of each pair.",
-    )
+    found = f"Duplicates or relatives, with a kinship above {level:.3g}, in {counted(len(pairs), 'pair')} of people"
+    found, see = f"{found}: {a_few(named)}.", "See qc/relatives.tsv."
+    related = np.isin(compared, pairs[["first", "second"]])
+    if settings.relatives == "remove":
+        log.warning(f"{found} One of each pair was dropped. {see}")
+    elif handling == Handling.MIXED_MODEL:
+        log.info(f"{found} They were kept, as the mixed model allows for them. {see}")
+        if n_duplicates := int((pairs["kinship"] > DUPLICATE).sum()):
+            log.warning(
+                f"Duplicates or identical twins make up {counted(n_duplicates, 'pair')} of people. The mixed model "
+                f"takes them for twins. If a sample is repeated, list it in qc.exclude_samples. {see}"
+            )
+    elif handling != Handling.PANEL and related.sum() >= _MANY_PEOPLE and related.mean() >= _MANY_SHARE:
+        partly = ", and polygenic predictions allow for families only in part" * (handling == Handling.PREDICTIONS)
+        log.warning(
+            f"This cohort holds families: {related.mean():.0%} of its people have a relative in it. The tests assume "
+            f"unrelated people{partly}, so p-values can be far too small. To mend that, {_MEND} {found} {see}",
+            extra={"urgent": True},
+        )
+    else:
+        keep = "" if handling == Handling.PANEL else ", and `mixed_model: true` allows for them"
+        remove = "`qc: {relatives: remove}` keeps one of each pair"
+        log.warning(f"{found} The tests assume unrelated people; {remove}{keep}. {see}")

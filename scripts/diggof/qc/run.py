@@ -17,11 +17,13 @@ from diggof.qc.dropped import Ledger
 from diggof.qc.heterozygosity import MIN_X_MARKERS, check_heterozygosity, check_sex, infer_sex
 from diggof.qc.messages import counted, skipped
 from diggof.qc.people import Roster
+from diggof.qc.search_scope import Handling
 from diggof.settings import QcSettings
 from diggof.store.bits import MISSING
 from diggof.store.counts import count_by_person, minor
 from diggof.store.genotypes import Genotypes
-from diggof.structure.pruning import MIN_MAF, choose_markers, in_genome_order, is_autosomal
+from diggof.structure.kinship import Screen
+from diggof.structure.pruning import MIN_MAF, Markers, choose_markers, in_genome_order, is_autosomal
 
 log = logging.getLogger(__name__)
 
@@ -37,12 +39,13 @@ class Outcome:
 
     people: FID, IID, sex, status, flags, missing, heterozygosity_f, recorded_sex, x_f.
     variants: the store's columns, freq, mac, missing, hwe_p, in_equilibrium.
-    pairs: as `relatives.find_relatives` gives them.
+    pairs: as `relatives.find_relatives` gives them. `pairs_known` is false if no search was made.
     """
 
     people: pd.DataFrame
     variants: pd.DataFrame
     pairs: pd.DataFrame
+    pairs_known: bool
 
 
 def run_qc(
@@ -52,35 +55,54 @@ def run_qc(
     chromosomes: Sequence[str] = (),
     *,
     hardy_weinberg: bool = True,
+    handling: Handling = Handling.NONE,
+    candidates: Ints | None = None,
 ) -> Outcome:
     """Apply the `qc` section of the config. Every chromosome informs the checks, selected or not.
 
-    No trait plays a part. Unless `hardy_weinberg`, that filter is left to `trait_qc`.
+    No trait plays a part. Unless `hardy_weinberg`, that filter is left to `trait_qc`. `candidates` are the
+    pairs that passed the screen of `plan_kinship`, where other jobs have run it.
     """
-    return _Run(genotypes, roster, settings).finish(chromosomes, hardy_weinberg)
+    return _Run(genotypes, roster, settings, handling).finish(chromosomes, hardy_weinberg, candidates)
+
+
+def plan_kinship(
+    genotypes: Genotypes, roster: Roster, settings: QcSettings, chromosomes: Sequence[str], handling: Handling
+) -> Screen:
+    """Run QC as far as the screen for relatives, so that other jobs can share that."""
+    run = _Run(genotypes, roster, settings, handling)
+    rows, *_ = run.start(chromosomes)
+    sound, markers, _ = run.check_heterozygosity(run.measure(rows))
+    search = run.plan_search(sound, markers)
+    return search.screen if search else Screen(np.empty(0, np.int64), np.empty(0, np.int64), 0, settings.kinship)
 
 
 class _Run:
     """One run of QC. The order of the methods is the order of the steps."""
 
-    def __init__(self, genotypes: Genotypes, roster: Roster, settings: QcSettings) -> None:
-        self.genotypes, self.roster, self.settings = genotypes, roster, settings
+    def __init__(self, genotypes: Genotypes, roster: Roster, settings: QcSettings, handling: Handling) -> None:
+        self.genotypes, self.roster, self.settings, self.handling = genotypes, roster, settings, handling
         self.people = Ledger("people", pd.Series("ok", index=range(genotypes.n_people)))
         self.variants = Ledger("variants", genotypes.variants["status"])
         self.flags: dict[str, Bools] = {}
         self.sex = roster.sex
 
-    def finish(self, chromosomes: Sequence[str], hardy_weinberg: bool) -> Outcome:
-        table = self.genotypes.variants
-        selected = table["chrom"].isin(chromosomes).to_numpy() | (not chromosomes)
+    def start(self, chromosomes: Sequence[str]) -> tuple[Ints, Bools, Floats, Floats]:
+        """The rows that the lists leave, the variants on `chromosomes`, and each person's missing share and F on X."""
+        selected = self.genotypes.variants["chrom"].isin(chromosomes).to_numpy() | (not chromosomes)
         self._apply_lists(selected)
         rows = np.flatnonzero(self.variants.kept)
         missing = self._drop_poorly_called(rows)
-        x_f = self._settle_sex(selected)
-        n_measured, measures = self.people.kept.sum(), self._measure(rows)
-        f, pairs = self._compare_people(measures, missing)
+        return rows, selected, missing, self._settle_sex(selected)
+
+    def finish(self, chromosomes: Sequence[str], hardy_weinberg: bool, candidates: Ints | None) -> Outcome:
+        table = self.genotypes.variants
+        rows, selected, missing, x_f = self.start(chromosomes)
+        n_measured, measures = self.people.kept.sum(), self.measure(rows)
+        sound, markers, f = self.check_heterozygosity(measures)
+        pairs = self._find_relatives(sound, markers, missing, candidates)
         if self.people.kept.sum() < n_measured:
-            measures = self._measure(rows)
+            measures = self.measure(rows)
         self._filter_variants(measures if hardy_weinberg else measures.assign(hwe_p=np.nan), selected)
 
         labels = [np.where(flagged, label, "") for label, flagged in self.flags.items()]
@@ -101,7 +123,7 @@ class _Run:
             "The filters that need no trait kept %s people and %s variants.",
             *(f"{x.kept.sum():,}" for x in (self.people, self.variants)),
         )
-        return Outcome(people, variants, pairs)
+        return Outcome(people, variants, relatives.no_pairs() if pairs is None else pairs, pairs is not None)
 
     def _apply_lists(self, selected: Bools) -> None:
         table = self.genotypes.variants
@@ -125,7 +147,6 @@ class _Run:
                 ledger.drop(~listed(path, frame), "not in keep list", f"by qc.keep_{kind}", fix=f"Check {path}.")
             if path := getattr(self.settings, f"exclude_{kind}"):
                 ledger.drop(listed(path, frame), "in exclude list", f"by qc.exclude_{kind}", fix=f"Check {path}.")
-        relatives.check_size(int(self.people.kept.sum()), self.settings)
 
     def _drop_poorly_called(self, rows: Ints) -> Floats:
         missing = count_by_person(self.genotypes, rows, MISSING, "Counting missing calls") / len(rows)
@@ -160,28 +181,38 @@ class _Run:
             self._flag("sex", SEX_MISMATCH, check_sex(names, recorded, inferred, self.settings))
         return x_f
 
-    def _measure(self, rows: Ints) -> pd.DataFrame:
+    def measure(self, rows: Ints) -> pd.DataFrame:
         return variant_qc.measure_variants(self.genotypes, rows, self.people.kept, self.sex)
 
-    def _compare_people(self, measures: pd.DataFrame, missing: Floats) -> tuple[Floats, pd.DataFrame]:
-        """Heterozygosity and kinship, on the autosomal variants that would pass among the people so far."""
-        f, pairs = np.full(self.genotypes.n_people, np.nan), relatives.no_pairs()
-        if not self._wanted("heterozygosity") and not self._wanted("relatives"):
-            return f, pairs
-        table = self.genotypes.variants
+    def check_heterozygosity(self, measures: pd.DataFrame) -> tuple[Ints, Markers, Floats]:
+        """The autosomal rows that would pass among the people so far, the markers among them, and each person's F."""
+        f = np.full(self.genotypes.n_people, np.nan)
         fails = np.any([*variant_qc.failures(measures, self.settings).values()], axis=0)
-        sound = measures["freq"][~fails & is_autosomal(table)[measures.index]]
+        sound = measures["freq"][~fails & is_autosomal(self.genotypes.variants)[measures.index]]
         common = sound.index[minor(sound.to_numpy()) >= MIN_MAF].to_numpy()
-        markers = choose_markers(self.genotypes, common, self.people.kept)
+        needed = self._wanted("heterozygosity") or (self._wanted("relatives") and not self.settings.relatives_file)
+        markers = choose_markers(self.genotypes, common if needed else common[:0], self.people.kept)
         if self._wanted("heterozygosity"):
             f, outliers = check_heterozygosity(self.genotypes, markers, self.people.kept, self.settings)
             self._flag("heterozygosity", OUTLIER, outliers)
-        if self._wanted("relatives"):
-            rows = in_genome_order(table, sound.index.to_numpy())
-            pairs = relatives.find_relatives(self.genotypes, rows, markers, self.people.kept, self.settings)
-            related = np.isin(np.arange(len(f)), pairs[["first", "second"]])
+        return sound.index.to_numpy(), markers, f
+
+    def plan_search(self, sound: Ints, markers: Markers) -> relatives.Search | None:
+        rows = in_genome_order(self.genotypes.variants, sound)
+        return relatives.plan_search(self.genotypes, rows, markers, self.people.kept, self.settings, self.handling)
+
+    def _find_relatives(
+        self, sound: Ints, markers: Markers, missing: Floats, candidates: Ints | None
+    ) -> pd.DataFrame | None:
+        pairs = None
+        if self._wanted("relatives") and self.settings.relatives_file:
+            pairs = relatives.given_relatives(self.genotypes, self.people.kept, self.settings, self.handling)
+        elif self._wanted("relatives") and (search := self.plan_search(sound, markers)):
+            pairs = relatives.find_relatives(self.genotypes, search, self.settings, self.handling, candidates)
+        if pairs is not None:
+            related = np.isin(np.arange(len(missing)), pairs[["first", "second"]])
             self._flag("relatives", RELATIVE, related, relatives.choose_dropped(pairs, missing))
-        return f, pairs
+        return pairs
 
     def _filter_variants(self, measures: pd.DataFrame, selected: Bools) -> None:
         most_missing, least_maf, least_info = (

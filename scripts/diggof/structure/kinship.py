@@ -1,10 +1,15 @@
 """KING-robust kinship (Manichaikul et al. 2010), in the between-family form that PLINK 2 uses."""
 
+from dataclasses import dataclass, fields
+from pathlib import Path
+from statistics import NormalDist
+
 import numpy as np
 import pandas as pd
 from numba import njit
 
 from diggof.arrays import Floats, Ints
+from diggof.io import npz
 from diggof.progress import progress
 from diggof.store.bits import ONE, popcount, word_blocks
 from diggof.store.counts import minor, share
@@ -13,8 +18,27 @@ from diggof.structure.pruning import Markers
 
 _SCREEN_MARKERS = 16384
 _SCREEN_SD = 4.0
+_CHANCE_CANDIDATES = 1e6
 _STAGE_WORDS = 32
 _TILE = 64
+
+
+@dataclass(frozen=True)
+class Screen:
+    """A search for pairs above `level`, in which each of the first `n_compared` of `people` meets all the others."""
+
+    rows: Ints  # of the markers, in the order of their use
+    people: Ints
+    n_compared: int
+    level: float
+
+    def save(self, path: str | Path) -> None:
+        npz.save(path, **{field.name: np.asarray(getattr(self, field.name)) for field in fields(self)})
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Screen":
+        with np.load(path) as file:
+            return cls(file["rows"], file["people"], int(file["n_compared"]), float(file["level"]))
 
 
 def king(genotypes: Genotypes, rows: Ints, pairs: Ints) -> pd.DataFrame:
@@ -22,46 +46,68 @@ def king(genotypes: Genotypes, rows: Ints, pairs: Ints) -> pd.DataFrame:
 
     Also `n_variants`, the number of those rows, and `ibs0`, the share with opposite homozygotes.
     """
+    counts = king_counts(genotypes, rows, pairs)
+    called, opposite = counts.T[:2]
+    return pd.DataFrame({"kinship": kinship_from(counts), "ibs0": share(opposite, called), "n_variants": called})
+
+
+def king_counts(genotypes: Genotypes, rows: Ints, pairs: Ints) -> Ints:
+    """Per pair, the `rows` called in both, opposite, and heterozygous in the first, the second and both."""
     people, places = np.unique(pairs, return_inverse=True)
     places = np.ascontiguousarray(places.reshape(pairs.shape))
     counts = np.zeros((len(pairs), 5), dtype=np.int64)
     size = 64 * max(16, 2**20 // genotypes.n_people)
     for start in progress(range(0, len(rows) if len(pairs) else 0, size), "Kinship", unit="block"):
         _compare(_by_person(genotypes, rows[start : start + size], people), places, counts)
-    called, opposite, first, second, both = counts.T
-    distance = 4 * opposite + first + second - 2 * both
-    kinship = 0.5 - share(distance, 4 * np.minimum(first, second))
-    return pd.DataFrame({"kinship": kinship, "ibs0": share(opposite, called), "n_variants": called})
+    return counts
 
 
-def screen_pairs(genotypes: Genotypes, markers: Markers, people: Ints, level: float, most: int) -> Ints | None:
-    """The pairs of `people` whose kinship may exceed `level`, or None if there are more than `most`.
+def kinship_from(counts: Ints, *, within: bool = False) -> Floats:
+    """Kinship from `king_counts`, which add up over parts of the genome. `within` gives the within-family form."""
+    _, opposite, first, second, both = counts.T
+    heterozygous = 2 * (first + second) if within else 4 * np.minimum(first, second)
+    return 0.5 - share(4 * opposite + first + second - 2 * both, heterozygous)
+
+
+def screen_rows(markers: Markers) -> Ints:
+    """The commonest markers, shuffled so that each stage of the screen spans the genome."""
+    best = np.sort(np.argsort(-minor(markers.freq), kind="stable")[:_SCREEN_MARKERS])
+    return markers.rows[np.random.default_rng(0).permutation(best)]
+
+
+def count_pairs(n_people: int, n_compared: int) -> int:
+    return n_compared * (2 * n_people - n_compared - 1) // 2
+
+
+def screen_pairs(genotypes: Genotypes, screen: Screen, most: int, part: int = 0, n_parts: int = 1) -> Ints:
+    """The pairs whose kinship may exceed the level, in one of `n_parts` of the search. It stops after `most`.
 
     Markers are compared 2,048 at a time. A pair leaves once its estimate is _SCREEN_SD standard errors
     below the level, which for most unrelated pairs is at once.
     """
-    best = np.sort(np.argsort(-minor(markers.freq), kind="stable")[:_SCREEN_MARKERS])
-    planes = _by_person(genotypes, markers.rows[np.random.default_rng(0).permutation(best)], people)
-    n_stages = -(-planes.shape[2] // _STAGE_WORDS)
-    stages = np.zeros((n_stages, len(people), 2, _STAGE_WORDS), dtype=np.uint64)
+    if not screen.n_compared:
+        return np.empty((0, 2), dtype=np.int64)
+    people, n_words = screen.people, -(-len(screen.rows) // 64)
+    width = min(_STAGE_WORDS, -(-n_words // 4) * 4)
+    n_stages = -(-n_words // width)
+    stages = np.zeros((n_stages, len(people), 2, width), dtype=np.uint64)
     homozygous, heterozygous = np.zeros((2, n_stages, len(people)))
     for stage in range(n_stages):
-        part = planes[:, :, stage * _STAGE_WORDS : (stage + 1) * _STAGE_WORDS]
-        stages[stage, :, :, : part.shape[2]] = part[:, :2]
-        homozygous[stage], heterozygous[stage] = np.bitwise_count(part[:, ::2]).sum(axis=2).T
-    del planes
-    seen = np.minimum(64 * _STAGE_WORDS * np.arange(1, n_stages + 1), len(best))[:, None]
-    terms = _screen_terms(homozygous.cumsum(axis=0), heterozygous.cumsum(axis=0), seen, level)
+        planes = _by_person(genotypes, screen.rows[64 * width * stage : 64 * width * (stage + 1)], people)
+        stages[stage, :, :, : planes.shape[2]] = planes[:, :2]
+        homozygous[stage], heterozygous[stage] = np.bitwise_count(planes[:, ::2]).sum(axis=2).T
+    seen = np.minimum(64 * width * np.arange(1, n_stages + 1), len(screen.rows))[:, None]
+    terms = _screen_terms(homozygous.cumsum(axis=0), heterozygous.cumsum(axis=0), seen, screen)
 
     pairs, n_found = np.empty((most, 2), dtype=np.int64), 0
-    for start in progress(range(0, len(people), _TILE), "Screening pairs", unit="block"):
-        n_found = _screen(stages, terms, start, pairs, n_found)
-        if n_found > most:
-            return None
-    return people[pairs[:n_found]]
+    for start in progress(range(_TILE * part, screen.n_compared, _TILE * n_parts), "Screening pairs", unit="block"):
+        n_found = _screen(stages, terms, start, min(start + _TILE, screen.n_compared), pairs, n_found)
+        if n_found >= most:
+            break
+    return np.sort(people[pairs[:n_found]], axis=1)
 
 
-def _screen_terms(homozygous: Floats, heterozygous: Floats, seen: Ints, level: float) -> Floats:
+def _screen_terms(homozygous: Floats, heterozygous: Floats, seen: Ints, screen: Screen) -> Floats:
     """What the screen needs of each person after each stage, (stages, people, 4).
 
     Kinship exceeds the level where the squared distance of two people is below (2 - 4 level) h a marker,
@@ -70,11 +116,16 @@ def _screen_terms(homozygous: Floats, heterozygous: Floats, seen: Ints, level: f
     """
     called = np.maximum(homozygous + heterozygous, 1)
     rate = heterozygous[-1] / called[-1]
-    slope = 2 - 4 * level
+    slope = 2 - 4 * screen.level
     variance = seen * (2 * rate + 2 * rate**2) + (seen * slope) ** 2 * rate * (1 - rate) / seen[-1]
+    # With few markers the full margin would pass millions of unrelated pairs. But then the last stage has
+    # seen nearly all that the final estimate will, so the two differ by much less than a standard error.
+    margins = np.full((len(seen), 1), _SCREEN_SD)
+    if (passing := _CHANCE_CANDIDATES / count_pairs(len(screen.people), screen.n_compared)) < 0.5:
+        gap = np.median(4 * screen.level * seen[-1] * rate / np.sqrt(np.maximum(variance[-1], 1)))
+        margins[-1] = np.clip(gap + NormalDist().inv_cdf(passing), 1, _SCREEN_SD)
     inflation = seen / called
-    terms = [homozygous * inflation, inflation, seen * slope * rate, _SCREEN_SD**2 * variance]
-    return np.stack(terms, axis=2)
+    return np.stack([homozygous * inflation, inflation, seen * slope * rate, margins**2 * variance], axis=2)
 
 
 def _by_person(genotypes: Genotypes, rows: Ints, people: Ints) -> Ints:
@@ -123,11 +174,11 @@ def _compare(planes: Ints, pairs: Ints, counts: Ints) -> None:
 
 
 @njit(cache=True)
-def _screen(stages: Ints, terms: Floats, start: int, pairs: Ints, n_found: int) -> int:
-    """Append the candidates whose first person is in the tile at `start`; count on when `pairs` is full."""
+def _screen(stages: Ints, terms: Floats, start: int, stop: int, pairs: Ints, n_found: int) -> int:
+    """Append the candidates whose first person is from `start` to `stop`; count on when `pairs` is full."""
     n_people = stages.shape[1]
     for b in range(start + 1, n_people):
-        for a in range(start, min(b, start + _TILE)):
+        for a in range(start, min(b, stop)):
             product = 0
             for stage in range(stages.shape[0]):
                 for word in range(stages.shape[3]):  # a constant here would be unrolled, not vectorised
