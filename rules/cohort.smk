@@ -50,6 +50,7 @@ rule run_qc:
     input:
         indexes=INDEXES,
         calls=CALLS,
+        screens=SCREENS,
     output:
         qc="work/qc.npz",
         samples="qc/samples.tsv",
@@ -66,6 +67,7 @@ rule run_qc:
         **tracked(
             PLAN.qc_files,
             is_panel=PLAN.from_sumstats,
+            handling=HANDLING,
             **PLAN.settings("samples", "id_column", "qc", "chromosomes"),
         ),
     script:

@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from support.filesets import people_table, write_bed
+from support.qc import x_calls
+
 
 def sibships(n_variants, n_families, size, *, freq=(0.1, 0.5), seed=0):
     """Calls at unlinked variants (variants, people) of the children of unrelated couples, and each one's family."""
@@ -9,3 +12,25 @@ def sibships(n_variants, n_families, size, *, freq=(0.1, 0.5), seed=0):
     family = np.repeat(np.arange(n_families), size)
     parents = rng.binomial(2, rng.uniform(*freq, (n_variants, 1)), (2, n_variants, n_families))
     return (rng.random((2, n_variants, len(family))) < parents[:, :, family] / 2).sum(axis=0).astype(float), family
+
+
+def write_families(folder):
+    """Write 100 sibships of 4, with chromosomes 1 to 3 and X. Returns the calls, the sample table and the settings.
+
+    The trait y, and `ill` made from it, are polygenic on chromosome 1, with one large effect in the set A on 2.
+    """
+    folder.mkdir(exist_ok=True)
+    calls, family = sibships(1520, 100, 4)
+    rng = np.random.default_rng(1)
+    sex, age = rng.integers(1, 3, len(family)), rng.normal(size=len(family))
+    calls[1500:] = x_calls(20, sex)
+    variants = {"chrom": np.repeat(["1", "2", "3", "X"], [500, 500, 500, 20]), "pos": 50_000_000 + np.arange(1520)}
+    y = rng.normal(size=500) @ calls[:500] / 13 + 0.8 * calls[502] + 0.5 * age + rng.normal(size=len(family))
+    people = people_table(len(family), {"sex": sex})
+    write_bed(folder / "cohort", calls, variants, people)
+    people = people.assign(age=age, y=np.where(np.arange(len(y)) % 40, y, np.nan), ill=1 * (y > np.quantile(y, 0.7)))
+    people.to_csv(folder / "people.csv", index=False)
+    sets = {"A": range(500, 505), "B": range(1000, 1005), "ACROSS": [10, 11, 1010], "ON_X": range(1500, 1505)}
+    (folder / "sets.txt").write_text("".join(f"{name} rs{row + 1}\n" for name, rows in sets.items() for row in rows))
+    settings = {"genotypes": "cohort.bed", "samples": "people.csv", "sets": "sets.txt", "traits": ["y"], "pcs": 0}
+    return calls, people, settings | {"covariates": ["age"], "build": "GRCh37", "batches": 1, "simulated": True}

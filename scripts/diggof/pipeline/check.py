@@ -11,6 +11,7 @@ from diggof.errors import InputError
 from diggof.io.genotypes.people import align_people
 from diggof.io.genotypes.readers import contig_lengths, read_people, scan_variants
 from diggof.io.lists import listed_people, listed_variants
+from diggof.io.samples.kinship import read_kinship
 from diggof.io.samples.table import read_pcs, read_samples
 from diggof.model.people import complete_people, find_conditioned
 from diggof.pipeline.check_covariates import check_covariates, require_distinct
@@ -31,6 +32,8 @@ def check_quickly(config: Config) -> None:
     for key in ("keep_samples", "exclude_samples"):
         if getattr(config.qc, key):
             listed_people(getattr(config.qc, key), people)
+    if config.qc.relatives_file:
+        read_kinship(config.qc.relatives_file, people, config.qc.kinship)
     if config.sumstats:
         check_sumstats(config, None)
     else:

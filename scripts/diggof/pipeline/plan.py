@@ -41,7 +41,7 @@ class Plan:
 
         self.files = list(input_files(config))
         self.group_files = [getattr(config, key) for key in GROUP_FILES]
-        self.qc_files = [config.samples, *(getattr(config.qc, key) for key in _QC_LISTS)]
+        self.qc_files = [config.samples, *(getattr(config.qc, key) for key in _QC_LISTS), *config.qc.relatives_file]
         self.model_files = [config.samples, *condition_files(config.condition_on)]
         self.function_files = function_files(config.tests)
 

@@ -59,6 +59,7 @@ def run_record(
     notes: list[dict[str, str]],
     traits: Mapping[str, Any],
 ) -> dict[str, Any]:
+    notes = sorted(notes, key=lambda note: "urgent" not in note)
     texts = {
         level: list(dict.fromkeys(note["text"] for note in notes if note["level"] == level))
         for level in ("warning", "info")
@@ -68,6 +69,7 @@ def run_record(
         "versions": versions,
         "seed": config.seed,
         "warnings": texts["warning"],
+        "urgent": list(dict.fromkeys(note["text"] for note in notes if "urgent" in note)),
         "notes": texts["info"],
         "traits": traits,
         "inputs": inputs,

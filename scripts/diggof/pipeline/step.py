@@ -28,6 +28,8 @@ class Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         level = "warning" if record.levelno >= logging.WARNING else "info"
         note = {"level": level, "text": record.getMessage()}
+        if getattr(record, "urgent", False):  # it puts every result in doubt
+            note["urgent"] = "yes"
         if note not in self.items:
             self.items.append(note)
 

@@ -16,12 +16,20 @@ from diggof.qc.messages import a_few, counted, skipped
 from diggof.qc.search_scope import SAMPLED_PEOPLE, Handling, searches_everyone
 from diggof.settings import QcSettings
 from diggof.store.genotypes import Genotypes
-from diggof.structure.kinship import Screen, count_pairs, king, king_counts, kinship_from, screen_pairs, screen_rows
+from diggof.structure.kinship import (
+    MAX_CANDIDATES,
+    Screen,
+    count_pairs,
+    king,
+    king_counts,
+    kinship_from,
+    screen_pairs,
+    screen_rows,
+)
 from diggof.structure.pruning import Markers, evenly
 
 log = logging.getLogger(__name__)
 
-MAX_CANDIDATES = 10_000_000
 MIN_MARKERS = 100
 DUPLICATE, _SIBLINGS = 2**-1.5, 0.25
 _DEGREES = {

@@ -1,5 +1,6 @@
 """KING-robust kinship (Manichaikul et al. 2010), in the between-family form that PLINK 2 uses."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from statistics import NormalDist
@@ -16,6 +17,7 @@ from diggof.store.counts import minor, share
 from diggof.store.genotypes import Genotypes
 from diggof.structure.pruning import Markers
 
+MAX_CANDIDATES = 10_000_000
 _SCREEN_MARKERS = 16384
 _SCREEN_SD = 4.0
 _CHANCE_CANDIDATES = 1e6
@@ -105,6 +107,15 @@ def screen_pairs(genotypes: Genotypes, screen: Screen, most: int, part: int = 0,
         if n_found >= most:
             break
     return np.sort(people[pairs[:n_found]], axis=1)
+
+
+def load_candidates(paths: Sequence[str]) -> Ints | None:
+    """The pairs that the parts of a screen saved, as far as MAX_CANDIDATES, or None if there are no parts."""
+    parts: list[Ints] = []
+    for path in paths:
+        if sum(map(len, parts)) < MAX_CANDIDATES:
+            parts.append(npz.load_array(path, "pairs"))
+    return np.concatenate(parts) if parts else None
 
 
 def _screen_terms(homozygous: Floats, heterozygous: Floats, seen: Ints, screen: Screen) -> Floats:
