@@ -12,9 +12,14 @@ from diggof.io.tables.values import show
 
 log = logging.getLogger(__name__)
 
+_NOT_GENES = "If it holds sets of variants, remove `genes` from the config."
 
-def read_gene_sets(path: str | Path, known: Collection[str] = ()) -> Sets:
-    """A name and genes on each line. `known`, the `name_key` of every gene, shows whether column 2 holds genes."""
+
+def read_gene_sets(path: str | Path, known: Collection[str] = (), advice: str = _NOT_GENES) -> Sets:
+    """A name and genes on each line. `known`, the `name_key` of every gene, shows whether column 2 holds genes.
+
+    `advice` ends the error for a file of something else.
+    """
     path, sets = Path(path), Sets()
     tabs = any("\t" in line for _, line in first_lines(path))
     rows = list(read_rows(path, "\t" if tabs else None))
@@ -25,7 +30,7 @@ def read_gene_sets(path: str | Path, known: Collection[str] = ()) -> Sets:
     if variants or not any(len(row.cells) > first for row in rows):
         raise InputError(
             f"{path.name} holds no sets of known genes: a name, a description (GMT) or none (MAGMA), then genes, "
-            "on each line. If it holds sets of variants, remove `genes` from the config."
+            f"on each line. {advice}"
         )
     pairs = all(len(row.cells) <= 2 for row in rows)
     for row in without_titles(path, rows, lambda cells: len(cells) > 1):
