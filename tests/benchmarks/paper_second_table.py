@@ -131,7 +131,9 @@ def draw_rows(seed, spacings):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=30, help="regions, from the seeds 0, 1, ...")
-    parser.add_argument("--spacings", type=int, nargs="+", default=[1, 5, 15], help="1 takes neighbouring SNPs, 5 every fifth")
+    parser.add_argument(
+        "--spacings", type=int, nargs="+", default=[1, 5, 15], help="1 takes neighbouring SNPs, 5 every fifth"
+    )
     parser.add_argument("--out", help="a file for every draw's row")
     options = parser.parse_args()
     rows = pd.DataFrame([row for seed in range(options.draws) for row in draw_rows(seed, options.spacings)])

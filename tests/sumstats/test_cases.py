@@ -4,16 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from scipy.stats import norm
 
-from diggof.errors import InputError
 from diggof.io.genotypes.readers import scan_variants
 from diggof.store.genotypes import join_variants
-from diggof.sumstats import status
 from diggof.sumstats.match import match_study
+from diggof.sumstats.status import MatchStatus
 from diggof.sumstats.study import load_study
 from support.filesets import CALLS
-from support.forked import CASES
+from support.forked import CASES, copy_case, run_config
 from support.gwas import default_matching, make_panel, make_study, match, scramble
 
 
@@ -29,13 +27,13 @@ def matched(case):
 @pytest.mark.parametrize(
     ("case", "counts"),
     [
-        ("bolt-untested-rows", {"ok": 15, status.NO_STATISTIC: 5}),
+        ("bolt-untested-rows", {"ok": 15, MatchStatus.NO_STATISTIC: 5}),
         ("gemma-position-minus9", {"ok": 30}),
         ("gwas-vcf", {"ok": 206}),
         ("indel-pair-dropped", {"ok": 19}),
-        ("neale-alleles-in-id", {"ok": 205, status.ALLELES_DIFFER: 2}),
+        ("neale-alleles-in-id", {"ok": 205, MatchStatus.ALLELES_DIFFER: 2}),
         ("panukb-natural-log-p", {"ok": 206}),
-        ("pgc-sample-size-ignored", {"ok": 154, status.SMALL_SAMPLE: 52}),
+        ("pgc-sample-size-ignored", {"ok": 154, MatchStatus.SMALL_SAMPLE: 52}),
         ("regenie-no-split", {"ok": 206}),
     ],
 )
@@ -63,14 +61,25 @@ def test_effects_and_frequencies_follow_the_panels_allele(tmp_path):
     np.testing.assert_allclose(variants[["beta", "se", "n", "study_freq"]], study[["beta", "se", "n", "freq"]], 1e-5)
 
 
-def test_suffixes_and_builds_choose_columns_and_null_switches_one_off(tmp_path, caplog):
-    path = tmp_path / "gwas.tsv"
-    row = {"chr": 1, "pos_hg19": 5, "pos_hg38": 9, "ea": "A", "oa": "G", "af_AFR": 0.2}
-    pd.DataFrame([row | {"beta_EUR": 1, "p_EUR": 0.5, "beta_AFR": -1, "p_AFR": 0.01}]).to_csv(path, index=False)
-    with pytest.raises(InputError, match=r'"EUR", "AFR".*suffix'):
-        load_study(path, {}, "GRCh38")
-    variant = load_study(path, {"suffix": "AFR", "freq": None}, "GRCh38").variants.iloc[0]
-    assert (variant["pos"], variant["z"]) == pytest.approx((9, -norm.isf(0.005)))
-    assert np.isnan(variant["freq"])
-    assert "`min_n_share` and `min_study_mac` are off" in caplog.text
-    assert "max_freq_gap" not in caplog.text
+def test_neale_rows_of_another_allele_do_not_take_the_panels_snp():
+    variants = matched("neale-alleles-in-id").set_index("id")
+    assert set(variants.loc[["21:27871309:C:G", "21:30540464:C:A"], "status"]) == {MatchStatus.ALLELES_DIFFER}
+    assert variants.loc["21:30540464:C:T", "z"] == pytest.approx(8.29, abs=0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("case", "sizes", "column", "pvalues"),
+    [
+        ("bolt-untested-rows", {"G1": 15}, "p_hc", {"G1": 0.0069}),
+        ("neale-alleles-in-id", {"CYYR1": 16, "C21orf7": 17}, "p_diggof", {"CYYR1": 0.23, "C21orf7": 3.0e-15}),
+        ("panukb-natural-log-p", {}, "p_diggof", {"APP": 0.040, "BCR": 0.29, "CYYR1": 0.2}),
+        ("pgc-sample-size-ignored", {"APP": 27, "JAM2": 4}, "p_diggof", {"JAM2": 0.12}),
+        ("regenie-no-split", {}, "p_diggof", {"BCR": 7.0e-09}),
+    ],
+)
+def test_the_workflow_gives_each_cases_genes(tmp_path, case, sizes, column, pvalues):
+    (path,) = run_config(copy_case(case, tmp_path) / "config.yaml").glob("*/genes.tsv")
+    genes = pd.read_csv(path, sep="\t", index_col="gene")
+    assert genes.loc[list(sizes), "n_tested"].to_dict() == sizes
+    assert genes.loc[list(pvalues), column].to_dict() == pytest.approx(pvalues, rel=0.3, abs=0)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from diggof.errors import InputError
-from diggof.sumstats import status
+from diggof.sumstats.status import MatchStatus
 from support.gwas import TOOLS, flip_strands, make_panel, make_study, match, swap_alleles, z_of
 
 RESULT = ["chrom", "pos", "id", "effect_allele", "other_allele", "freq", "z", "row", "signed", "status"]
@@ -60,10 +60,10 @@ def test_ambiguous_snps_follow_a_table_that_is_all_on_one_strand(tmp_path, with_
 def test_with_mixed_strands_ambiguous_snps_need_a_telling_frequency(tmp_path, with_ambiguous, caplog):
     study = flip_strands(make_study(with_ambiguous), ALTERNATE)
     strict = {"keep_ambiguous": False}
-    assert dropped(match(tmp_path, study, with_ambiguous, matching=strict)) == {3: status.STRAND_UNKNOWN}
+    assert dropped(match(tmp_path, study, with_ambiguous, matching=strict)) == {3: MatchStatus.STRAND_UNKNOWN}
     bare = study.drop(columns="freq")
     assert dropped(match(tmp_path, bare, with_ambiguous, matching=strict)) == dict.fromkeys(
-        range(4), status.STRAND_UNKNOWN
+        range(4), MatchStatus.STRAND_UNKNOWN
     )
     assert "Dropped 4 A/T and C/G SNPs" in caplog.text
     kept = match(tmp_path, bare, with_ambiguous)
@@ -86,18 +86,18 @@ def test_every_dropped_variant_has_its_reason(tmp_path, panel):
     study = pd.concat([study, study.loc[[9]], study.loc[[10]].assign(p=1e-5)], ignore_index=True)
     variants = match(tmp_path, study, panel)
     assert dropped(variants) == {
-        0: status.NOT_IN_PANEL,
-        1: status.ALLELES_DIFFER,
-        2: status.NO_STATISTIC,
-        3: status.CONSTANT,
+        0: MatchStatus.NOT_IN_PANEL,
+        1: MatchStatus.ALLELES_DIFFER,
+        2: MatchStatus.NO_STATISTIC,
+        3: MatchStatus.CONSTANT,
         4: "panel: Hardy-Weinberg",
-        5: status.RARE_IN_PANEL,
-        6: status.SMALL_SAMPLE,
-        7: status.RARE_IN_STUDY,
-        8: status.FREQUENCY_GAP,
-        10: status.CONFLICTING,
-        40: status.REPEATED,
-        41: status.CONFLICTING,
+        5: MatchStatus.RARE_IN_PANEL,
+        6: MatchStatus.SMALL_SAMPLE,
+        7: MatchStatus.RARE_IN_STUDY,
+        8: MatchStatus.FREQUENCY_GAP,
+        10: MatchStatus.CONFLICTING,
+        40: MatchStatus.REPEATED,
+        41: MatchStatus.CONFLICTING,
     }
     assert list(variants["row"]) == [-1, -1, *range(2, 40), 9, 10]
     assert list(variants["in_panel"]) == [False] * 2 + [True] * 40
@@ -110,7 +110,7 @@ def test_variants_at_one_position_are_told_apart_by_alleles_then_by_id(tmp_path,
     study = make_study(panel)
     assert list(match(tmp_path, study[::-1], panel)["row"]) == list(range(39, -1, -1))
     nameless = match(tmp_path, study.assign(id="."), panel)
-    assert dropped(nameless) == {2: status.SEVERAL, 3: status.SEVERAL}
+    assert dropped(nameless) == {2: MatchStatus.SEVERAL, 3: MatchStatus.SEVERAL}
     assert list(nameless["id"][:3]) == ["rs1", "rs2", "."]
 
 
@@ -119,14 +119,14 @@ def test_rows_without_a_position_match_by_id(tmp_path, panel):
     study.loc[:4, "pos"] = 0
     assert list(match(tmp_path, study, panel)["pos"]) == list(panel["pos"])
     by_position = match(tmp_path, study, panel, matching={"by": "position"})
-    assert dropped(by_position) == dict.fromkeys(range(5), status.NOT_IN_PANEL)
+    assert dropped(by_position) == dict.fromkeys(range(5), MatchStatus.NOT_IN_PANEL)
 
 
 def test_only_the_chromosomes_asked_for_are_matched(tmp_path):
     panel = make_panel(chrom=np.where(ALTERNATE, "1", "X"), haploid=~ALTERNATE)
     for tool in (None, "METAL"):
         variants = match(tmp_path, make_study(panel), panel, tool=tool, chromosomes=["X"])
-        assert dropped(variants) == dict.fromkeys(range(0, 40, 2), status.OTHER_CHROMOSOME)
+        assert dropped(variants) == dict.fromkeys(range(0, 40, 2), MatchStatus.OTHER_CHROMOSOME)
         assert list(variants["haploid"]) == list(~ALTERNATE)
 
 
@@ -136,7 +136,7 @@ def test_a_zero_beta_is_kept_only_where_signs_do_not_matter(tmp_path, panel):
     variants = match(tmp_path, swap_alleles(study, ALTERNATE), panel)
     assert not dropped(variants)
     assert variants["z"][:2].to_numpy() == pytest.approx(np.abs(z_of(make_study(panel))[:2]))
-    assert dropped(match(tmp_path, study, panel, signs_needed=True)) == dict.fromkeys((0, 1), status.SIGN_UNKNOWN)
+    assert dropped(match(tmp_path, study, panel, signs_needed=True)) == dict.fromkeys((0, 1), MatchStatus.SIGN_UNKNOWN)
 
 
 def test_ids_and_p_values_suffice_for_two_sided_marginal_tests(tmp_path, panel, caplog):
@@ -163,12 +163,12 @@ def test_a_column_of_minor_allele_frequencies_drops_nothing(tmp_path, panel, cap
     assert "WARNING" not in caplog.text
 
 
-def test_a_panel_of_other_ancestry_is_reported(tmp_path, panel, caplog):
+def test_frequencies_far_from_the_panels_are_dropped(tmp_path, panel, caplog):
     study = make_study(panel)
     drifted = np.clip(study["freq"] + np.random.default_rng(0).normal(0, 0.2, 40), 0.02, 0.98)
     variants = match(tmp_path, study.assign(freq=drifted), panel)
-    assert list(variants["status"] == status.FREQUENCY_GAP) == list((drifted - study["freq"]).abs() > 0.2)
-    assert "other ancestry" in caplog.text
+    assert list(variants["status"] == MatchStatus.FREQUENCY_GAP) == list((drifted - study["freq"]).abs() > 0.2)
+    assert "whose frequency differs from the panel's by more than 0.2" in caplog.text
 
 
 def test_nothing_left_to_test_stops_with_the_reasons(tmp_path, panel):

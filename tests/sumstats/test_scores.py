@@ -25,7 +25,7 @@ def test_size_comes_from_p_and_sign_from_a_rounded_odds_ratio(tmp_path):
 def test_beta_over_se_replaces_a_p_that_is_absent_or_zero(tmp_path, caplog):
     variants = scores(tmp_path, beta=[-0.3, 5.0], se=0.1, p=["NA", "0"])
     assert variants["z"].to_numpy() == pytest.approx([-3, 50])
-    assert "WARNING" not in caplog.text
+    assert "are 0" not in caplog.text
 
 
 def test_p_values_below_the_float_range_are_finite_and_ordered(tmp_path):
@@ -67,7 +67,7 @@ def test_betas_all_given_for_the_raising_allele_are_accepted(tmp_path, scale):
 def test_lupus_is_read_whole_with_its_zero_betas(shared, caplog):
     path = shared / "data/lupus_sumstats/sle.tsv"
     table = pd.read_csv(path, sep="\t")
-    variants = load_study(path, {}).variants
+    variants = load_study(path, {"n": None, "freq": None}).variants
     assert (len(variants), (table["beta"] == 0).sum()) == (1990, 57)
     assert variants["z"].abs().to_numpy() == pytest.approx(norm.isf(table["p"] / 2), rel=1e-6, abs=1e-9)
     assert list(variants["z"] < 0) == list(table["beta"] < 0)

@@ -2,6 +2,8 @@
 
 from enum import IntEnum
 
+from diggof.genome.alleles import DASH, same_change
+
 UNKNOWN = "."
 _MISSING = frozenset({UNKNOWN, "0"})
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
@@ -19,26 +21,31 @@ class Alignment(IntEnum):
     NONE = 5
 
 
-def align(study: Pair, panel: Pair) -> Alignment:
+_SAME_STRAND = (Alignment.SAME, Alignment.SWAPPED)
+_OTHER_STRAND = (Alignment.OTHER_STRAND, Alignment.OTHER_STRAND_SWAPPED)
+
+
+def align(study: Pair, panel: Pair, shift: int | None = 0) -> Alignment:
     """Compare (effect, other) pairs. A/T and C/G SNPs count as being on the same strand.
 
-    One allele of a pair may be unknown. Indels may be padded with trailing bases, or coded I and D.
+    The panel's pair lies `shift` bases further on; None is anywhere. One allele of a pair may be unknown.
+    Indels may be padded, written with a dash, or coded I and D.
     """
     if study[0] == UNKNOWN:
-        return Alignment.NO_ALLELES
+        return Alignment.NONE if shift else Alignment.NO_ALLELES
     panel = (panel[0].upper(), panel[1].upper())
     if set(study) <= {"I", "D", UNKNOWN} and len(panel[0]) != len(panel[1]):
         panel = ("I", "D") if len(panel[0]) > len(panel[1]) else ("D", "I")
     complement = (study[0].translate(_COMPLEMENT), study[1].translate(_COMPLEMENT))
     reverse = (complement[0][::-1], complement[1][::-1])
-    for pair, in_order, swapped in (
-        (study, Alignment.SAME, Alignment.SWAPPED),
-        (reverse, Alignment.OTHER_STRAND, Alignment.OTHER_STRAND_SWAPPED),
-        (complement, Alignment.OTHER_STRAND, Alignment.OTHER_STRAND_SWAPPED),
-    ):
-        if _same(pair, panel):
+    spellings = [(study, shift, _SAME_STRAND), (reverse, shift, _OTHER_STRAND), (complement, shift, _OTHER_STRAND)]
+    # A dash stands at the first base that changes or, as for ANNOVAR's insertions, at the base before it.
+    if shift is not None and (dashes := (DASH in study) - (DASH in panel)):
+        spellings.insert(1, (study, shift - dashes, _SAME_STRAND))
+    for pair, apart, (in_order, swapped) in spellings:
+        if _same(pair, panel, apart):
             return in_order
-        if _same(pair, (panel[1], panel[0])):
+        if _same(pair, (panel[1], panel[0]), apart):
             return swapped
     return Alignment.NONE
 
@@ -53,15 +60,8 @@ def hides_strand(pair: Pair) -> bool:
     return set(first) <= _BASES and first.translate(_COMPLEMENT)[::-1] == second
 
 
-def _same(one: Pair, other: Pair) -> bool:
+def _same(one: Pair, other: Pair, shift: int | None) -> bool:
     known = [(a, b) for a, b in zip(one, other, strict=True) if a not in _MISSING and b not in _MISSING]
     if len(known) < 2:
-        return bool(known) and known[0][0] == known[0][1]
-    return _trim(*one) == _trim(*other)
-
-
-def _trim(first: str, second: str) -> Pair:
-    """Drop shared trailing bases, which splitting a multi-allelic record leaves behind."""
-    while len(first) > 1 and len(second) > 1 and first[-1] == second[-1]:
-        first, second = first[:-1], second[:-1]
-    return first, second
+        return not shift and bool(known) and known[0][0] == known[0][1]
+    return same_change(one, other, shift)

@@ -8,8 +8,8 @@ import pandas as pd
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.settings import MatchSettings
-from diggof.sumstats import status
 from diggof.sumstats.frequencies import minor
+from diggof.sumstats.status import MatchStatus, Statuses
 
 log = logging.getLogger(__name__)
 
@@ -24,34 +24,34 @@ def panel_values(panel: pd.DataFrame, name: str, row: Ints) -> Floats:
     return np.where(row >= 0, panel[name].to_numpy(np.float32)[row], np.nan)
 
 
-def drop_by_panel(statuses: status.Statuses, panel: pd.DataFrame, row: Ints, min_mac: float) -> None:
+def drop_by_panel(statuses: Statuses, panel: pd.DataFrame, row: Ints, min_mac: float) -> None:
     """Variants that are constant in the panel, fail its QC, or are too rare there to estimate LD."""
     mac = panel_values(panel, "mac", row)
-    statuses.drop(mac == 0, status.CONSTANT)
+    statuses.drop(mac == 0, MatchStatus.CONSTANT)
     codes = panel["status"].cat.codes.to_numpy()[row]
     for code, reason in enumerate(panel["status"].cat.categories):
-        if reason != status.OK:
-            statuses.drop(codes == code, status.PANEL_QC + reason)
-    statuses.drop(mac < min_mac, status.RARE_IN_PANEL)
+        if reason != MatchStatus.OK:
+            statuses.drop(codes == code, MatchStatus.PANEL_QC, reason)
+    statuses.drop(mac < min_mac, MatchStatus.RARE_IN_PANEL)
 
 
-def drop_by_sample_size(statuses: status.Statuses, table: pd.DataFrame, matching: MatchSettings, file: str) -> None:
+def drop_by_sample_size(statuses: Statuses, table: pd.DataFrame, matching: MatchSettings, file: str) -> None:
     """Scores from fewer people follow LD less closely, and those of a few carriers are not normal."""
     n = table["n"].to_numpy()
     known = n[statuses.ok & np.isfinite(n)]
     if not len(known):
         return
     usual = np.quantile(known, _USUAL_SAMPLE_QUANTILE)
-    if count := statuses.drop(n < matching.min_n_share * usual, status.SMALL_SAMPLE):
+    if count := statuses.drop(n < matching.min_n_share * usual, MatchStatus.SMALL_SAMPLE):
         log.warning(
             f"Sample sizes in {file} are very uneven. Dropped {count:,} variants tested in under "
             f"{matching.min_n_share:.0%} of the usual {usual:,.0f} people."
         )
     copies = np.round(2 * n * minor(table["freq"].to_numpy()))
-    statuses.drop(copies < matching.min_study_mac, status.RARE_IN_STUDY)
+    statuses.drop(copies < matching.min_study_mac, MatchStatus.RARE_IN_STUDY)
 
 
-def handle_unsigned(statuses: status.Statuses, signed: Bools, file: str, *, signs_needed: bool) -> None:
+def handle_unsigned(statuses: Statuses, signed: Bools, file: str, *, signs_needed: bool) -> None:
     """A variant of unknown sign, as with an odds ratio rounded to 1, serves only tests that ignore signs."""
     count = int((statuses.ok & ~signed).sum())
     if not count:
@@ -65,13 +65,13 @@ def handle_unsigned(statuses: status.Statuses, signed: Bools, file: str, *, sign
             )
         log.warning(f"{problem}. Two-sided marginal tests need none, and every z is shown as positive.")
     elif signs_needed:
-        statuses.drop(~signed, status.SIGN_UNKNOWN)
+        statuses.drop(~signed, MatchStatus.SIGN_UNKNOWN)
         log.warning(f"Dropped {count:,} variants of {file} whose direction of effect is unknown.")
     else:
         log.info(f"{count:,} variants of {file} have no known direction. Their z is shown as positive.")
 
 
-def drop_duplicates(statuses: status.Statuses, row: Ints, z: Floats, file: str) -> None:
+def drop_duplicates(statuses: Statuses, row: Ints, z: Floats, file: str) -> None:
     """Of the rows that match one panel variant, keep the first if they agree, and otherwise none."""
     ok = statuses.ok
     if not ok.any():
@@ -81,6 +81,6 @@ def drop_duplicates(statuses: status.Statuses, row: Ints, z: Floats, file: str) 
     conflicting, repeated = np.zeros_like(ok), np.zeros_like(ok)
     conflicting[shared] = groups.transform("max") - groups.transform("min") > _SAME_Z
     repeated[shared] = groups.cumcount() > 0
-    if count := statuses.drop(conflicting, status.CONFLICTING):
+    if count := statuses.drop(conflicting, MatchStatus.CONFLICTING):
         log.warning(f"Dropped {count:,} rows of {file} that give different results for the same variant.")
-    statuses.drop(repeated, status.REPEATED)
+    statuses.drop(repeated, MatchStatus.REPEATED)

@@ -14,7 +14,6 @@ _FEWEST_TO_JUDGE = 10
 # A large table has a few wrong records, which do not make it a table of mixed strands.
 _STRAY_SHARE = 0.001
 _SETTLES_STRAND_BELOW_MAF = 0.4
-_OTHER_ANCESTRY_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -78,11 +77,9 @@ def settle_strands(located: Located, frequencies: Frequencies, file: str) -> tup
 def report_gaps(dropped: int, kept: int, limit: float, file: str) -> None:
     if not dropped:
         return
-    many = dropped > _OTHER_ANCESTRY_SHARE * (dropped + kept)
     log.warning(
         f"Dropped {dropped:,} of {dropped + kept:,} variants of {file} whose frequency differs from the "
         f"panel's by more than {limit:g}."
-        + (" So many suggest a panel of other ancestry, whose LD gives wrong p-values." if many else "")
     )
 
 

@@ -11,11 +11,13 @@ from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.chromosomes import UNPLACED
 from diggof.settings import MatchSettings
-from diggof.sumstats import filters, overlap, status
+from diggof.sumstats import filters, overlap
 from diggof.sumstats.alleles import UNKNOWN, Alignment
-from diggof.sumstats.frequencies import compare_frequencies, report_gaps, settle_strands
+from diggof.sumstats.ancestry import report_ancestry
+from diggof.sumstats.frequencies import Frequencies, compare_frequencies, report_gaps, settle_strands
 from diggof.sumstats.locate import Located, is_placed, locate
 from diggof.sumstats.selection import check_selection
+from diggof.sumstats.status import MatchStatus, Statuses
 from diggof.sumstats.study import Study
 
 log = logging.getLogger(__name__)
@@ -23,7 +25,6 @@ log = logging.getLogger(__name__)
 TABLE_COLUMNS = ("chrom", "pos", "id", "effect_allele", "other_allele", "freq", "z", "alleles", "status")
 PANEL_COLUMNS = ("chrom", "pos", "id", "effect_allele", "other_allele", "haploid", "status", "freq", "mac")
 _ALIGNMENT_LABELS = ("same", "swapped", "other strand", "other strand, swapped", "not given", "unmatched")
-_SWAPPED_SHARE = 0.01
 _CATEGORIES = ("chrom", "effect_allele", "other_allele", "status")
 
 
@@ -58,14 +59,17 @@ def match_study(
     table, file = study.variants, study.file
     panel = compact(panel)
     selected = check_selection(table["z"].to_numpy(), file, allowed=matching.allow_selected)
-    statuses = status.Statuses(len(table))
+    statuses = Statuses(len(table))
     located = _locate(study, panel, statuses, matching, build, chromosomes)
-    statuses.drop(table["failed"].to_numpy(), status.FAILED)
-    statuses.drop(~np.isfinite(table["z"].to_numpy()), status.NO_STATISTIC)
+    statuses.drop(table["failed"].to_numpy(), MatchStatus.FAILED)
+    statuses.drop(~np.isfinite(table["z"].to_numpy()), MatchStatus.NO_STATISTIC)
     filters.drop_by_panel(statuses, panel, located.row, matching.min_panel_mac)
     filters.drop_by_sample_size(statuses, table, matching, file)
     panel_freq = filters.panel_values(panel, "freq", located.row)
-    z, signed, alignment, study_freq = _orient(study, located, panel_freq, statuses, matching, signs_needed)
+    reported = np.where(located.alignment != Alignment.NO_ALLELES, table["freq"], np.nan)
+    frequencies = compare_frequencies(reported, panel_freq, located, file)
+    report_ancestry(frequencies, table["n"].to_numpy(), panel, located.row, statuses.ok & located.shows_strand, file)
+    z, signed, alignment, study_freq = _orient(study, located, frequencies, statuses, matching, signs_needed)
     filters.drop_duplicates(statuses, located.row, z, file)
     if not statuses.ok.any():
         raise InputError(
@@ -94,7 +98,7 @@ def match_study(
 def _locate(
     study: Study,
     panel: pd.DataFrame,
-    statuses: status.Statuses,
+    statuses: Statuses,
     matching: MatchSettings,
     build: str | None,
     chromosomes: Sequence[str],
@@ -104,17 +108,12 @@ def _locate(
     if by != "id":
         overlap.check_build(table, study.build, build, file)
         overlap.check_shared_ids(table, panel, file)
-    located = locate(table, panel, by)
-    # A PLINK panel may not keep REF and ALT in order. Its SNPs show whether it does.
-    if study.tests_alt and located.several.any():
-        snps = located.shows_strand
-        if snps.any() and located.swapped[snps].mean() < _SWAPPED_SHARE:
-            located = locate(table, panel, by, ordered=True)
+    located = locate(table, panel, by, knows_ref=study.knows_ref)
     found = located.row >= 0
     if chromosomes:
         asked = table["chrom"].isin([*chromosomes, UNPLACED]).to_numpy()
         asked_in_panel = panel["chrom"].isin(chromosomes).to_numpy()
-        statuses.drop(~np.where(found, asked_in_panel[located.row], asked), status.OTHER_CHROMOSOME)
+        statuses.drop(~np.where(found, asked_in_panel[located.row], asked), MatchStatus.OTHER_CHROMOSOME)
         panel = panel[asked_in_panel] if asked_in_panel.any() else panel
     wanted = statuses.ok
     overlap.check_share(
@@ -126,34 +125,32 @@ def _locate(
         min_share=matching.min_share,
         file=file,
     )
-    statuses.drop(~located.site_found, status.NOT_IN_PANEL)
-    statuses.drop(located.several, status.SEVERAL)
-    statuses.drop(~found, status.ALLELES_DIFFER)
+    statuses.drop(~located.site_found, MatchStatus.NOT_IN_PANEL)
+    statuses.drop(located.several, MatchStatus.SEVERAL)
+    statuses.drop(~found, MatchStatus.ALLELES_DIFFER)
     return located
 
 
 def _orient(
     study: Study,
     located: Located,
-    panel_freq: Floats,
-    statuses: status.Statuses,
+    frequencies: Frequencies,
+    statuses: Statuses,
     matching: MatchSettings,
     signs_needed: bool,
 ) -> tuple[Floats, Bools, Ints, Floats]:
     """Z for the panel's effect allele, whether its sign is known, the final alignment, and its frequency."""
     table, file = study.variants, study.file
     has_alleles = located.alignment != Alignment.NO_ALLELES
-    reported = np.where(has_alleles, table["freq"], np.nan)
-    frequencies = compare_frequencies(reported, panel_freq, located, file)
     reverse, unsettled = settle_strands(located, frequencies, file)
-    if not matching.keep_ambiguous and (count := statuses.drop(unsettled, status.STRAND_UNKNOWN)):
+    if not matching.keep_ambiguous and (count := statuses.drop(unsettled, MatchStatus.STRAND_UNKNOWN)):
         log.warning(
             f"Dropped {count:,} A/T and C/G SNPs of {file}: its strands are mixed, and no frequency settles "
             "theirs. For two-sided marginal tests, `matching: {keep_ambiguous: true}` keeps them."
         )
     gap = frequencies.gap(reverse)
     gap = np.where(unsettled, np.minimum(gap, frequencies.gap(~reverse)), gap)
-    count = statuses.drop(gap > matching.max_freq_gap, status.FREQUENCY_GAP)
+    count = statuses.drop(gap > matching.max_freq_gap, MatchStatus.FREQUENCY_GAP)
     report_gaps(count, int(statuses.ok.sum()), matching.max_freq_gap, file)
     signed = table["signed"].to_numpy() & has_alleles & ~unsettled
     filters.handle_unsigned(statuses, signed, file, signs_needed=signs_needed)

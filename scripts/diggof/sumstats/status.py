@@ -1,27 +1,33 @@
 """Why a variant of a GWAS table is not tested."""
 
+from enum import StrEnum
+
 import numpy as np
 import pandas as pd
 
 from diggof.arrays import Bools
 
-OK = "ok"
-OTHER_CHROMOSOME = "chromosome not analysed"
-NOT_IN_PANEL = "not in the panel"
-ALLELES_DIFFER = "alleles differ from the panel's"
-SEVERAL = "fits several panel variants"
-FAILED = "failed in the GWAS"
-NO_STATISTIC = "no statistic"
-CONSTANT = "constant in the panel"
-PANEL_QC = "panel: "
-RARE_IN_PANEL = "too rare in the panel"
-RARE_IN_STUDY = "too rare in the study"
-STRAND_UNKNOWN = "ambiguous strand"
-SIGN_UNKNOWN = "sign unknown"
-FREQUENCY_GAP = "frequency differs from the panel's"
-SMALL_SAMPLE = "small sample size"
-REPEATED = "duplicate of an earlier row"
-CONFLICTING = "duplicate rows that disagree"
+
+class MatchStatus(StrEnum):
+    """The `status` column of matching.tsv.gz."""
+
+    OK = "ok"
+    OTHER_CHROMOSOME = "chromosome not analysed"
+    NOT_IN_PANEL = "not in the panel"
+    ALLELES_DIFFER = "alleles differ from the panel's"
+    SEVERAL = "fits several panel variants"
+    FAILED = "failed in the GWAS"
+    NO_STATISTIC = "no statistic"
+    CONSTANT = "constant in the panel"
+    PANEL_QC = "panel"  # followed by the reason that QC gave
+    RARE_IN_PANEL = "too rare in the panel"
+    RARE_IN_STUDY = "too rare in the study"
+    STRAND_UNKNOWN = "ambiguous strand"
+    SIGN_UNKNOWN = "sign unknown"
+    FREQUENCY_GAP = "frequency differs from the panel's"
+    SMALL_SAMPLE = "small sample size"
+    REPEATED = "duplicate of an earlier row"
+    CONFLICTING = "duplicate rows that disagree"
 
 
 class Statuses:
@@ -29,19 +35,19 @@ class Statuses:
 
     def __init__(self, size: int) -> None:
         self._codes = np.zeros(size, np.int16)
-        self._labels = [OK]
+        self._labels = [MatchStatus.OK.value]
 
     @property
     def ok(self) -> Bools:
         return self._codes == 0
 
-    def drop(self, rows: Bools, reason: str) -> int:
+    def drop(self, rows: Bools, reason: MatchStatus, detail: str = "") -> int:
         """Drop those of `rows` that are still ok, and return how many they are."""
-        dropped = rows & self.ok
+        dropped, label = rows & self.ok, f"{reason}: {detail}" if detail else reason.value
         if dropped.any():
-            if reason not in self._labels:
-                self._labels.append(reason)
-            self._codes[dropped] = self._labels.index(reason)
+            if label not in self._labels:
+                self._labels.append(label)
+            self._codes[dropped] = self._labels.index(label)
         return int(dropped.sum())
 
     def column(self) -> pd.Categorical:

@@ -18,18 +18,18 @@ from diggof.sumstats.z_values import holds_odds_ratios, z_scores
 
 log = logging.getLogger(__name__)
 
-_KEPT = ("chrom", "pos", "id", "effect_allele", "other_allele", "freq", "n", "failed")
+_KEPT = ("chrom", "pos", "id", "effect_allele", "other_allele", "freq", "n", "failed", "tests_ref")
 _DISAGREEING_SHARE = 0.01
 
 
 @dataclass(frozen=True)
 class Study:
-    """`variants` has chrom, pos, id, effect_allele, other_allele, freq, n, failed, z, signed, beta and se."""
+    """`variants` has the _KEPT columns of `GwasTable.blocks`, and z, signed, beta and se."""
 
     file: str
     build: str | None
     variants: pd.DataFrame
-    tests_alt: bool = False  # the effect allele is ALT in every row
+    knows_ref: bool = False  # tests_ref tells the rows whose effect allele is REF from those where it is ALT
 
 
 def load_study(path: str | Path, columns: Mapping[str, str | None], build: str | None = None) -> Study:
@@ -59,7 +59,7 @@ def load_study(path: str | Path, columns: Mapping[str, str | None], build: str |
     _report_columns(table, columns)
     _report(counts, table.file)
     variants = pd.DataFrame({name: _join(parts.pop(name)) for name in list(parts)}, copy=False)
-    return Study(table.file, table.metadata.build, variants, table.tests_alt)
+    return Study(table.file, table.metadata.build, variants, table.knows_ref)
 
 
 def _join(pieces: list[pd.Series]) -> pd.Series:
@@ -77,7 +77,7 @@ def _report_columns(table: GwasTable, columns: Mapping[str, str | None]) -> None
     if "n" not in roles and not {"n_cases", "n_controls"} <= roles:
         costs.append("n, so `min_n_share` and `min_study_mac` are off")
     if "freq" not in roles:
-        costs.append("freq, so `max_freq_gap` and `min_study_mac` are off")
+        costs.append("freq, so `max_freq_gap`, `min_study_mac` and the check of the panel's ancestry are off")
     positional = any("pos" in name.lower() or "bp" in name.lower() for name in table.passed_over)
     if positional and not {"chrom", "pos"} <= roles:
         costs.append("chrom and pos, so rows whose IDs are not the panel's may be lost")

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from diggof.errors import InputError
-from diggof.io.gwas.suffixes import plain_names, suffix_of
+from diggof.io.gwas.suffixes import P_ROLES, choose_suffix, name_key, plain_names, stray_column
+from diggof.io.tables.values import suggest
 
 
 @dataclass(frozen=True)
@@ -118,24 +119,27 @@ COMMON_NAMES = Layout(
     "common column names",
     "",
     _roles(
-        "chrom=chrom|chr|chromosome pos=pos|bp|position|base_pair_location|bp_pos|chr_pos|pos_of_build "
+        "chrom=chrom|chr|chromosome pos=pos|bp|position|base_pair_location|bp_pos|chr_pos "
         "id=rsid|rsids|rs_id|snp|snpid|id|variant_id|markername|marker|markerid|variant "
         "effect_allele=effect_allele|ea|tested_allele|coded_allele "
         "other_allele=other_allele|nea|oa|non_effect_allele|non_coded_allele ref=ref alt=alt "
         "beta=beta|b|effect|effect_size|log_or|log_odds odds_ratio=or|odds_ratio|hazard_ratio|hr "
         "se=se|standard_error|stderr|sebeta|log_or_se z=z|zscore|z_stat p=p|pval|p_value "
-        "mlog10p=mlog10p|mlogp|neg_log_10_p_value|neg_log10_p|neglog10_pval|log10p|lp ln_p=ln_p "
+        "mlog10p=mlog10p|mlogp|neg_log_10_p_value|neg_log10_p|neglog10_pval|log10p|lp ln_p=ln_p|ln_pval "
         "freq=eaf|effect_allele_frequency|effect_allele_freq|freq|frq|af|af_alt|alt_freq|maf|"
-        "a1freq|freq1|af1|aaf|fcon|frq_u|af_controls "
-        "n=n|n_total|sample_size|total_n|total_sample_size|n_samples|n_analyzed|obs_ct|n_eff "
-        "n_cases=n_cases|n_case|ncas|nca|num_cases n_controls=n_controls|n_control|ncon|nco|n_ctrl|num_controls "
+        "a1freq|freq1|af1|aaf|a1_af|af_a1|freq_a1|alt_af|effect_af|coded_af|af_coded|coded_allele_frequency|"
+        "freq_tested_allele|allele_freq|allele_frequency|minor_af|fcon|frq_u|af_controls "
+        "n=n|n_total|sample_size|total_n|total_sample_size|n_samples|n_analyzed|obs_ct|n_analysed|"
+        "n_obs|num_samples|n_complete_samples|n_eff|n_effective|effective_n "
+        "n_cases=n_cases|n_case|ncas|nca|num_cases|total_cases "
+        "n_controls=n_controls|n_control|ncon|nco|n_ctrl|n_ctrls|num_controls|total_controls "
         "test=test"
     ),
 )
-STATISTICS = ("p", "mlog10p", "log10p", "ln_p", "z")
+_KNOWN = {name_key(name): role for role, names in COMMON_NAMES.columns.items() for name in names.split("|")}
 # Tools disagree about which of these is the effect allele.
 _NUMBERED_ALLELES = re.compile(r"(a|allele)[012]")
-_RIVALS = ({"p", "mlog10p", "log10p", "ln_p"}, {"beta", "odds_ratio"})
+_RIVALS = (P_ROLES, {"beta", "odds_ratio"})
 
 
 def header_names() -> set[str]:
@@ -155,11 +159,12 @@ def assign_roles(
     if "n" in off:
         off |= {"n_cases", "n_controls"} - set(columns)
     named = {role: name for role, name in columns.items() if name and role != "suffix"}
-    suffixes = {suffix_of(name) for name in named.values()} - {None}
-    suffix = columns.get("suffix") or (suffixes.pop() if len(suffixes) == 1 else None)
-    found = _positions(plain_names(header, suffix, build, file, ask=not set(STATISTICS) & set(named)))
-    layout = next((each for each in LAYOUTS if all(_first(mark, found) for mark in each.marks.split())), COMMON_NAMES)
     chosen = {role: _named_column(name, role, header, file) for role, name in named.items()}
+    spelt = {role: header[column] for role, column in chosen.items()}
+    suffix = columns.get("suffix") or choose_suffix(header, spelt, _KNOWN, file)
+    plain = plain_names(header, suffix, build, _KNOWN, file)
+    found = _positions(plain)
+    layout = next((each for each in LAYOUTS if all(_first(mark, found) for mark in each.marks.split())), COMMON_NAMES)
     replaced = {role for rivals in _RIVALS if rivals & set(named) for role in rivals} | set(named) | off
     if {"n_cases", "n_controls"} <= set(named):
         replaced.add("n")
@@ -176,32 +181,34 @@ def assign_roles(
             raise InputError(f"{file}: the columns {twins} could each be {role}. Rename one of them.")
         if found[key][0] not in chosen.values() or role in ("ref", "alt"):
             roles[role] = found[key][0]
+    for role in ("freq", "n", "n_cases", "n_controls"):
+        column = None if role in replaced | set(roles) else stray_column(plain, role, suffix, _KNOWN)
+        if column is not None and column not in roles.values():
+            roles[role] = column
     _settle_alleles(roles, header, file)
-    _require_enough(roles, header, file)
+    if "other_allele" in off:
+        roles.pop("other_allele", None)
+    _require_enough(roles, header, build, file)
     return layout, roles
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name.lower())
 
 
 def _positions(header: Sequence[str]) -> dict[str, list[int]]:
     found: dict[str, list[int]] = {}
     for column, name in enumerate(header):
-        found.setdefault(_key(name), []).append(column)
+        found.setdefault(name_key(name), []).append(column)
     return found
 
 
 def _first(names: str, found: Mapping[str, list[int]]) -> str | None:
-    return next((key for key in map(_key, names.split("|")) if key in found), None)
+    return next((key for key in map(name_key, names.split("|")) if key in found), None)
 
 
 def _named_column(name: str, role: str, header: Sequence[str], file: str) -> int:
-    columns = [i for i, cell in enumerate(header) if cell == name] or _positions(header).get(_key(name), [])
+    columns = [i for i, cell in enumerate(header) if cell == name] or _positions(header).get(name_key(name), [])
     if len(columns) != 1:
         raise InputError(
-            f'{file} has {len(columns) or "no"} columns called "{name}", which `columns` gives for {role}. '
-            f"Name one of: {', '.join(header)}."
+            f'{file} has {len(columns) or "no"} columns called "{name}", which `columns` gives for {role}.'
+            f"{'' if columns else suggest(name, header)} Name one of: {', '.join(header)}."
         )
     return columns[0]
 
@@ -210,7 +217,7 @@ def _settle_alleles(roles: dict[str, int], header: Sequence[str], file: str) -> 
     numbered = [
         column
         for column, name in enumerate(header)
-        if _NUMBERED_ALLELES.fullmatch(_key(name)) and column not in roles.values()
+        if _NUMBERED_ALLELES.fullmatch(name_key(name)) and column not in roles.values()
     ]
     if "effect_allele" not in roles:
         if numbered:
@@ -232,10 +239,11 @@ def _settle_alleles(roles: dict[str, int], header: Sequence[str], file: str) -> 
             roles.setdefault("other_allele", ref)
 
 
-def _require_enough(roles: Mapping[str, int], header: Sequence[str], file: str) -> None:
+def _require_enough(roles: Mapping[str, int], header: Sequence[str], build: str | None, file: str) -> None:
     advice = f"Name the columns under `columns` in the config. The header has: {', '.join(header)}."
     if "id" not in roles and not {"chrom", "pos"} <= set(roles):
-        raise InputError(f"{file} has no columns known as id, or as chrom and pos. {advice}")
+        of_build = f" on {build}" if build else ""
+        raise InputError(f"{file} has no columns known as id, or as chrom and pos{of_build}. {advice}")
     has_estimate = "se" in roles and ("beta" in roles or "odds_ratio" in roles)
-    if not has_estimate and not any(role in roles for role in STATISTICS):
+    if not has_estimate and not (P_ROLES | {"z"}) & set(roles):
         raise InputError(f"{file} has no columns known as p, mlog10p or z, or as beta and se. {advice}")

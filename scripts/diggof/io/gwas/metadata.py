@@ -1,12 +1,14 @@
 """The -meta.yaml file that comes with a GWAS-SSF table: its genome build and how it counts positions."""
 
+import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
-import yaml
-
 from diggof.errors import InputError
+from diggof.io.yaml_file import read_yaml
+
+log = logging.getLogger(__name__)
 
 _BUILDS = {"36": "NCBI36", "18": "NCBI36", "37": "GRCh37", "19": "GRCh37", "38": "GRCh38"}
 
@@ -30,9 +32,11 @@ def read_metadata(table: str | Path) -> Metadata:
     if path is None:
         return Metadata()
     try:
-        fields = yaml.load(path.read_text(encoding="utf-8-sig", errors="replace"), yaml.BaseLoader)
-    except (yaml.YAMLError, RecursionError) as error:
-        raise InputError(f"{path.name} is not valid YAML ({error}). Download it again, or remove it.") from None
+        fields = read_yaml(path)
+    except InputError as error:
+        # A wrong build or first position has guards of its own, so the table can still be used.
+        log.warning(f"{error} Until then, the build and the first position that it gives are not used.")
+        return Metadata()
     items = fields.items() if isinstance(fields, dict) else ()
     values = {key.lower().replace("_", ""): value for key, value in items if isinstance(value, str)}
     assembly = re.search(r"\d\d", values.get("genomeassembly", ""))

@@ -12,9 +12,12 @@ from scipy.special import log_ndtr
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
-from diggof.genome.chromosomes import UNPLACED, normalise
+from diggof.genome.alleles import is_sequence
+from diggof.genome.chromosomes import STANDARD, UNPLACED, normalise
+from diggof.genome.names import parse_id
 from diggof.io.gwas.layouts import COMMON_NAMES, NEALE, assign_roles, header_names
 from diggof.io.gwas.metadata import read_metadata
+from diggof.io.gwas.suffixes import name_key
 from diggof.io.gwas.vcf import GwasVcf, is_vcf
 from diggof.io.tables.reader import Table, find_header, stream_columns
 from diggof.io.tables.values import MISSING, show, to_numbers
@@ -27,8 +30,7 @@ _SMALLEST_EXACT_P = 1e-300
 _LOG10_SMALLEST_FLOAT = -323.3
 _NOT_FINITE = re.compile(r"[-+]?(inf|infinity|nan)", re.IGNORECASE)
 _ROUNDED_ZERO = re.compile(r"0?[.,](00+)")
-_PLACE_IN_NAME = re.compile(r"(?:chr)?(\d{1,2}|X|Y|XY|MT?)[:_](\d{1,9})(?!\d)", re.IGNORECASE)
-_ALLELES_IN_NAME = re.compile(r"\w+?[:_]\d+[:_]([ACGT]+)[:_/]([ACGT]+)(?![A-Z,])", re.IGNORECASE)
+_PLACE_AT_START = re.compile(r"(?:chr)?(\d{1,2}|X|Y|XY|MT?)[:_](\d{1,9})(?!\d)", re.IGNORECASE)  # as in 1:500:SNP
 _FEWEST_TO_JUDGE = 5
 _GENOTYPE_TERM = re.compile(r"DOMDEV$|ADDx")  # PLINK's `genotypic` and `interaction`
 _NO_ID = frozenset(MISSING | {cell.lower() for cell in MISSING} | {"NaN"})
@@ -56,13 +58,19 @@ class GwasTable:
         return [name for column, name in enumerate(self.header.names) if name and column not in self.roles.values()]
 
     @property
-    def tests_alt(self) -> bool:
-        """Whether the effect allele is ALT in every row, so that a deletion differs from an insertion."""
-        effect = self.roles.get("effect_allele")
-        return self.layout is NEALE if effect is None else self.header.names[effect].upper() == "ALT"
+    def knows_ref(self) -> bool:
+        """Whether the table says which allele is REF, so that a deletion differs from an insertion."""
+        return self.layout is NEALE or self._ref is not None
+
+    @property
+    def _ref(self) -> int | None:
+        """The column of reference alleles. Without an `alt` beside it, `ref` may only mean the other allele."""
+        keys = [name_key(name) for name in self.header.names]
+        return keys.index("ref") if "ref" in keys and {"alt", "alt1"} & set(keys) else None
 
     def _parts(self) -> Iterator[Table]:
-        return self._vcf.parts() if self._vcf else stream_columns(self.header, sorted(set(self.roles.values())))
+        columns = {*self.roles.values(), *([] if self._ref is None else [self._ref])}
+        return self._vcf.parts() if self._vcf else stream_columns(self.header, sorted(columns))
 
     def _find_natural_logs(self) -> None:
         """Pan-UKB has written ln(p) under a plain p-value's name. The effects and their errors show the base."""
@@ -86,8 +94,8 @@ class GwasTable:
         """Blocks of additive tests, a row per variant. Unknown text is "." and unknown numbers are NaN.
 
         The columns are chrom, pos (from 1; 0 if unknown), id, effect_allele, other_allele, beta (or the
-        log odds ratio), se, z, log10p, p_is_bound (the table says p = 0), freq, n, failed, and
-        oriented (it is known which of the two alleles has the effect).
+        log odds ratio), se, z, log10p, p_is_bound (the table says p = 0), freq, n, failed,
+        oriented (it is known which of the two alleles has the effect) and tests_ref (that allele is REF).
         """
         self._find_natural_logs()
         kept = skipped = 0
@@ -163,8 +171,14 @@ class GwasTable:
             "n": n.astype(np.float32),
             "failed": failed,
             "oriented": oriented,
+            "tests_ref": self._tests_ref(part, effect),
         }
         return pd.DataFrame(columns, copy=False)
+
+    def _tests_ref(self, part: Table, effect: pd.Categorical) -> Bools:
+        if self._ref is None:
+            return np.zeros(len(part), bool)
+        return np.asarray(np.asarray(_categorical(part.columns[self._ref], _allele)) == np.asarray(effect), bool)
 
     def _text(self, part: Table, role: str) -> list[str]:
         return part.columns[self.roles[role]] if role in self.roles else ["."] * len(part)
@@ -205,9 +219,8 @@ class GwasTable:
                 raise part.fault(self.roles["pos"], int(pos.argmax()), "No chromosome is that long.")
             pos = np.where(pos > 0, pos + self.metadata.position_offset, 0)
         else:
-            places = [_PLACE_IN_NAME.match(name) for name in ids]
-            names = [place[1] if place else UNPLACED for place in places]
-            pos = np.array([int(place[2]) if place else 0 for place in places])
+            places = list(map(_place_in_id, ids))
+            names, pos = [name for name, _ in places], np.array([position for _, position in places])
         return _categorical(names, self._chromosome), pos
 
     def _chromosome(self, name: str) -> str:
@@ -220,7 +233,7 @@ class GwasTable:
             rows = zip(effect, self._text(part, "ref"), self._text(part, "alt"), strict=True)
             other = [alt if own.upper() == ref.upper() else ref for own, ref, alt in rows]
         elif "other_allele" not in self.roles:
-            pairs = [match.groups() if match else (".", ".") for match in map(_ALLELES_IN_NAME.match, ids)]
+            pairs = list(map(_alleles_in_id, ids))
             if "effect_allele" not in self.roles:
                 effect = [alt for _, alt in pairs]
             other = [
@@ -229,6 +242,22 @@ class GwasTable:
             ]
         oriented = "effect_allele" in self.roles or self.layout is NEALE
         return _categorical(effect, _allele), _categorical(other, _allele), oriented
+
+
+def _place_in_id(name: str) -> tuple[str, int]:
+    if start := _PLACE_AT_START.match(name):
+        return start[1], int(start[2])
+    spelt = parse_id(name)
+    placed = spelt and spelt.ref and normalise(spelt.chrom) in STANDARD and spelt.pos <= _LARGEST_POSITION
+    return (spelt.chrom, spelt.pos) if spelt and placed else (UNPLACED, 0)
+
+
+def _alleles_in_id(name: str) -> tuple[str, str]:
+    """REF and ALT, if the ID spells out one pair in bases."""
+    spelt = parse_id(name)
+    if spelt and len(spelt.alts) == 1 and is_sequence(spelt.ref.upper()) and is_sequence(spelt.alts[0].upper()):
+        return spelt.ref, spelt.alts[0]
+    return ".", "."
 
 
 def _allele(cell: str) -> str:
