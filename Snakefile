@@ -15,9 +15,9 @@ rule all:
     input:
         "work/checked.json",
         "report.html",
-        expand(rules.gather_results.output, trait=PLAN.traits),
-        expand(rules.plot_qq.output, trait=PLAN.traits),
-        expand(rules.plot_manhattan.output, trait=PLAN.traits),
+        rules.gather_results.output,
+        rules.plot_qq.output,
+        rules.plot_manhattan.output,
 
 
 include: "rules/guard.smk"

@@ -4,3 +4,4 @@ dependencies:
   - python=3.11
   - numpy=2.4.6
   - pandas=3.0.6
+  - scipy=1.17.1

@@ -78,7 +78,7 @@ rule tabulate_variants:
     """List each variant's status, after the shared filters and each trait's own."""
     input:
         qc="work/qc.npz",
-        traits=expand("work/traits/{trait}/status.npz", trait=[] if PLAN.from_sumstats else PLAN.traits),
+        traits=expand("work/traits/{trait}/status.npz", trait=[] if PLAN.from_sumstats else PLAN.trait_groups),
     output:
         variants="qc/variants.tsv.gz",
     log:
@@ -89,6 +89,6 @@ rule tabulate_variants:
     resources:
         **PLAN.resources("tables"),
     params:
-        **tracked(traits=list(PLAN.traits)),
+        **tracked(groups=[] if PLAN.from_sumstats else list(PLAN.trait_groups.values())),
     script:
         "../scripts/tabulate_variants.py"

@@ -23,23 +23,23 @@ rule group_variants:
 
 
 rule estimate_ld:
-    """The correlation of each gene's scores."""
+    """Each gene's record: its markers, their scores and their correlation."""
     input:
         indexes=INDEXES,
         calls=CALLS,
         model="work/traits/{trait}/model.npz",
         scores="work/traits/{trait}/scores/{batch}.npz",
     output:
-        ld=(str if PLAN.keep_ld else temp)("work/traits/{trait}/ld/{batch}.bin"),
+        records=(str if PLAN.keep_ld else temp)("work/traits/{trait}/records/{batch}.zip"),
     log:
         "logs/estimate_ld/{trait}/{batch}.log",
     conda:
         "../envs/estimate_ld.yaml"
     threads: 1
     resources:
-        **PLAN.resources("matrices", scattered=True),
+        **PLAN.resources("matrices", scattered=True, traits=PLAN.group_size),
     params:
-        **tracked(**PLAN.settings("max_variants")),
+        **tracked(markers=PLAN.marker_rules, from_sumstats=PLAN.from_sumstats),
     script:
         "../scripts/estimate_ld.py"
 
@@ -47,9 +47,7 @@ rule estimate_ld:
 rule compute_pvalues:
     """Every test and method, on each gene of a batch."""
     input:
-        summary="work/traits/{trait}/summary.json",
-        scores="work/traits/{trait}/scores/{batch}.npz",
-        ld="work/traits/{trait}/ld/{batch}.bin",
+        records="work/traits/{trait}/records/{batch}.zip",
     output:
         pvalues="work/traits/{trait}/pvalues/{batch}.npz",
     log:
@@ -58,41 +56,50 @@ rule compute_pvalues:
         "../envs/compute_pvalues.yaml"
     threads: 1
     resources:
-        **PLAN.resources("pvalues", scattered=True),
+        **PLAN.resources("pvalues", scattered=True, traits=PLAN.group_size),
     params:
-        **tracked(
-            PLAN.function_files,
-            tests=PLAN.tests,
-            from_sumstats=PLAN.from_sumstats,
-            **PLAN.settings("fit", "sided", "precision", "seed", "alpha"),
-        ),
+        **tracked(PLAN.function_files, testing=PLAN.testing),
     script:
         "../scripts/compute_pvalues.py"
 
 
+def work_of(trait):
+    """The files that a trait's tables are made from."""
+    work = f"work/traits/{PLAN.group_of[trait]}"
+    shared = {"variants": VARIANTS.format(trait=trait), "groups": f"work/{GROUPING}.npz".format(trait=trait)}
+    batches = {kind: [f"{work}/{kind}/{batch}.npz" for batch in BATCHES] for kind in ("scores", "pvalues")}
+    return (
+        shared | batches | ({} if PLAN.from_sumstats else {kind: f"{work}/{kind}.npz" for kind in ("status", "tables")})
+    )
+
+
+MODEL_TABLES = {"missingness": "missingness.tsv", "estimates": "model.tsv", "samples": "samples.tsv"}
+
+
 rule gather_results:
-    """Join the batches into a trait's tables."""
+    """Join the batches into each trait's tables."""
     input:
-        variants=VARIANTS,
-        groups=f"work/{GROUPING}.npz",
-        status=[] if PLAN.from_sumstats else ["work/traits/{trait}/status.npz"],
-        scores=expand("work/traits/{{trait}}/scores/{batch}.npz", batch=BATCHES),
-        pvalues=expand("work/traits/{{trait}}/pvalues/{batch}.npz", batch=BATCHES),
+        sorted(set(flatten(paths for trait in PLAN.traits for paths in work_of(trait).values()))),
     output:
-        genes=report("{trait}/genes.tsv", category="{trait}", labels={"result": "Genes"}),
-        variants="{trait}/variants.tsv.gz",
-        tabix="{trait}/variants.tsv.gz.tbi",
-        members="{trait}/members.tsv.gz",
-        details="work/traits/{trait}/details.npz",
-        notes="work/traits/{trait}/gather.json",
+        **{key: each_trait(name) for key, name in MODEL_TABLES.items() if not PLAN.from_sumstats},
+        genes=each_trait("genes.tsv", "Genes"),
+        variants=each_trait("variants.tsv.gz"),
+        tabix=each_trait("variants.tsv.gz.tbi"),
+        members=each_trait("members.tsv.gz"),
+        details=expand("work/traits/{trait}/details.npz", trait=PLAN.traits),
+        notes="work/notes/gather.json",
     log:
-        "logs/gather_results/{trait}.log",
+        "logs/gather_results.log",
     conda:
         "../envs/gather_results.yaml"
-    threads: 1
+    threads: PLAN.trait_threads
     resources:
-        **PLAN.resources("tables"),
+        **PLAN.resources("tables", traits=len(PLAN.traits), processes=PLAN.trait_threads),
     params:
-        **tracked(trait=PLAN.trait_name, tests=PLAN.tests, **PLAN.settings("simulated")),
+        **tracked(
+            sources=[{"name": name, "folder": trait, **work_of(trait)} for trait, name in PLAN.traits.items()],
+            tests=PLAN.tests,
+            **PLAN.settings("simulated"),
+        ),
     script:
         "../scripts/gather_results.py"

@@ -25,13 +25,12 @@ rule compute_pcs:
 
 
 rule compare_missingness:
-    """Apply the trait's own filters: Hardy-Weinberg, and missingness that differs between cases and controls."""
+    """Apply each trait's own filters: Hardy-Weinberg, and missingness that differs between cases and controls."""
     input:
         indexes=INDEXES,
         calls=CALLS,
         qc="work/qc.npz",
     output:
-        table="{trait}/missingness.tsv",
         status="work/traits/{trait}/status.npz",
         notes="work/traits/{trait}/missingness.json",
     log:
@@ -40,12 +39,12 @@ rule compare_missingness:
         "../envs/compare_missingness.yaml"
     threads: 1
     resources:
-        **PLAN.resources("tables"),
+        **PLAN.resources("tables", traits=PLAN.group_size),
     params:
         **tracked(
             [CONFIG.samples],
-            trait=PLAN.trait_name,
-            spec=PLAN.trait_settings,
+            traits=PLAN.group_traits,
+            specs=PLAN.group_specs,
             **PLAN.settings("samples", "id_column", "qc"),
         ),
     script:
@@ -53,7 +52,7 @@ rule compare_missingness:
 
 
 rule fit_null:
-    """Fit the trait on its covariates."""
+    """Fit each trait on its covariates."""
     input:
         indexes=INDEXES,
         calls=CALLS,
@@ -62,8 +61,7 @@ rule fit_null:
     output:
         model="work/traits/{trait}/model.npz",
         summary="work/traits/{trait}/summary.json",
-        estimates="{trait}/model.tsv",
-        samples="{trait}/samples.tsv",
+        tables="work/traits/{trait}/tables.npz",
         notes="work/traits/{trait}/model.json",
     log:
         "logs/fit_null/{trait}.log",
@@ -71,12 +69,12 @@ rule fit_null:
         "../envs/fit_null.yaml"
     threads: 1
     resources:
-        **PLAN.resources("tables"),
+        **PLAN.resources("tables", traits=PLAN.group_size),
     params:
         **tracked(
             PLAN.model_files,
-            trait=PLAN.trait_name,
-            spec=PLAN.trait_settings,
+            traits=PLAN.group_traits,
+            specs=PLAN.group_specs,
             **PLAN.settings("samples", "id_column", "covariates", "categorical", "condition_on"),
         ),
     script:
@@ -84,7 +82,7 @@ rule fit_null:
 
 
 rule compute_scores:
-    """Marginal scores of a batch's variants and collapsed markers."""
+    """Marginal scores of a batch's variants."""
     input:
         indexes=INDEXES,
         calls=CALLS,
@@ -99,9 +97,9 @@ rule compute_scores:
         "../envs/compute_scores.yaml"
     threads: 1
     resources:
-        **PLAN.resources("scores", scattered=True),
+        **PLAN.resources("scores", scattered=True, traits=PLAN.group_size),
     params:
-        **tracked(n_batches=PLAN.n_batches, rare=PLAN.rare),
+        **tracked(n_batches=PLAN.n_batches, saddlepoint=PLAN.rare.saddlepoint),
     script:
         "../scripts/compute_scores.py"
 

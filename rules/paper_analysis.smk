@@ -49,7 +49,7 @@ rule plot_calibration:
 rule plot_gene_nulls:
     """The null distribution of HC in the top genes."""
     input:
-        details=rules.gather_results.output.details,
+        details="work/traits/{trait}/details.npz",
     output:
         png="{trait}/null_distributions.png",
         pdf="{trait}/null_distributions.pdf",

@@ -35,9 +35,16 @@ BATCHES = range(PLAN.n_batches)
 
 SOURCE_OF_SCORES = "rules/sumstats.smk" if PLAN.from_sumstats else "rules/model.smk"
 
-# Summary statistics differ in their variants, so each trait has its own genes.
+# From fit_null to compute_pvalues, one job serves a group of traits, and {trait} stands for the group's first.
+# Summary statistics differ in their variants, so each trait is a group, with its own genes.
 VARIANTS = "work/traits/{trait}/matched.npz" if PLAN.from_sumstats else "work/qc.npz"
 GROUPING = "traits/{trait}/groups" if PLAN.from_sumstats else "groups"
+
+
+def each_trait(name, label=None):
+    """This file in every trait's folder. With a `label`, Snakemake's own report shows them."""
+    paths = {trait: f"{trait}/{name}" for trait in PLAN.traits}
+    return [report(path, category=trait, labels={"result": label}) if label else path for trait, path in paths.items()]
 
 
 workdir: OUTPUT

@@ -13,43 +13,43 @@ NOTES = [
 
 
 rule plot_qq:
-    """A trait's QQ plot."""
+    """Each trait's QQ plot."""
     input:
-        genes="{trait}/genes.tsv",
+        genes=each_trait("genes.tsv"),
     output:
-        png=report("{trait}/qq.png", category="{trait}", labels={"result": "QQ plot"}),
-        pdf="{trait}/qq.pdf",
+        png=each_trait("qq.png", "QQ plot"),
+        pdf=each_trait("qq.pdf"),
     log:
-        "logs/plot_qq/{trait}.log",
+        "logs/plot_qq.log",
     localrule: True
     conda:
         "../envs/plot_qq.yaml"
-    threads: 1
+    threads: PLAN.trait_threads
     resources:
-        **PLAN.resources("light"),
+        **PLAN.resources("light", traits=len(PLAN.traits), processes=PLAN.trait_threads),
     params:
-        **tracked(trait=PLAN.trait_name, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")),
+        **tracked(traits=CONFIG.trait_names, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")),
     script:
         "../scripts/plot_qq.py"
 
 
 rule plot_manhattan:
-    """A trait's Manhattan plot."""
+    """Each trait's Manhattan plot."""
     input:
-        genes="{trait}/genes.tsv",
+        genes=each_trait("genes.tsv"),
     output:
-        png=report("{trait}/manhattan.png", category="{trait}", labels={"result": "Manhattan plot"}),
-        pdf="{trait}/manhattan.pdf",
+        png=each_trait("manhattan.png", "Manhattan plot"),
+        pdf=each_trait("manhattan.pdf"),
     log:
-        "logs/plot_manhattan/{trait}.log",
+        "logs/plot_manhattan.log",
     localrule: True
     conda:
         "../envs/plot_manhattan.yaml"
-    threads: 1
+    threads: PLAN.trait_threads
     resources:
-        **PLAN.resources("light"),
+        **PLAN.resources("light", traits=len(PLAN.traits), processes=PLAN.trait_threads),
     params:
-        **tracked(trait=PLAN.trait_name, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")),
+        **tracked(traits=CONFIG.trait_names, tests=PLAN.test_names, **PLAN.settings("methods", "alpha", "simulated")),
     script:
         "../scripts/plot_manhattan.py"
 
@@ -77,8 +77,8 @@ rule record_run:
         checked="work/checked.json",
         checksums=expand("work/checksums/{kind}.json", kind=KINDS),
         genes=expand("{trait}/genes.tsv", trait=PLAN.traits),
-        summaries=expand("work/traits/{trait}/summary.json", trait=PLAN.traits),
-        notes=expand(NOTES, trait=PLAN.traits),
+        summaries=expand("work/traits/{trait}/summary.json", trait=PLAN.trait_groups),
+        notes=expand(NOTES, trait=PLAN.trait_groups),
     output:
         run="run.json",
     log:

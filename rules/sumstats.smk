@@ -29,7 +29,7 @@ rule match_sumstats:
 
 
 rule describe_panel:
-    """The panel's people, in the place of a null model."""
+    """The panel's people, whose LD stands for that of the study."""
     input:
         qc="work/qc.npz",
     output:
@@ -53,6 +53,7 @@ rule take_scores:
     """The matched z-scores of a batch's genes."""
     input:
         groups=f"work/{GROUPING}.npz",
+        matched=VARIANTS,
     output:
         scores="work/traits/{trait}/scores/{batch}.npz",
     log:

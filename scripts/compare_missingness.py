@@ -1,10 +1,9 @@
-"""Apply a trait's own filters, and list the variants whose missingness differs between its cases and controls."""
+"""Apply each trait's own filters, and list the variants whose missingness differs between its cases and controls."""
 
 from typing import TYPE_CHECKING
 
 from diggof.io import npz
 from diggof.io.samples.table import read_samples
-from diggof.io.tables.tsv import write_table
 from diggof.pipeline.step import step
 from diggof.qc.missingness import report_missingness
 from diggof.qc.traits import filter_for_trait
@@ -14,13 +13,14 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake) as out:
-    params = snakemake.params
+    params, tables = snakemake.params, {}
     people = npz.load_frame(snakemake.input.qc, "people")
     variants = npz.load_frame(snakemake.input.qc, "variants", ["status", "missing", "hwe_p"])
-    samples = read_samples(params.samples, people, id_column=params.id_column, columns=[params.trait])
-    trait = samples.trait(params.trait, params.spec)
-    case = trait.values if trait.kind == "binary" else None
+    samples = read_samples(params.samples, people, id_column=params.id_column, columns=list(params.specs))
     genotypes = Genotypes(snakemake.input.indexes)
-    own = filter_for_trait(genotypes, people, variants, params.trait, case, params.qc)
-    npz.save(out["status"], variants=own)
-    write_table(report_missingness(genotypes, people, own["status"], params.trait, case, params.qc), out["table"])
+    for folder, name in params.traits.items():
+        trait = samples.trait(name, params.specs[name])
+        case = trait.values if trait.kind == "binary" else None
+        own = tables[f"status of {folder}"] = filter_for_trait(genotypes, people, variants, name, case, params.qc)
+        tables[f"missingness of {folder}"] = report_missingness(genotypes, people, own["status"], name, case, params.qc)
+    npz.save(out["status"], **tables)

@@ -1,22 +1,30 @@
-"""Score one batch of genes."""
+"""Score the variants of one batch, for a group of traits."""
 
 from typing import TYPE_CHECKING
 
 from diggof.io import npz
-from diggof.model.null_model import load_model
+from diggof.model.files import load_models
 from diggof.pipeline.step import step
-from diggof.scores.scan import save_scores, score_batch
-from diggof.scores.variants import Cohort
-from diggof.sets.batches import load_batch
+from diggof.scores.dosages import Cohort
+from diggof.scores.scan import Scan, save_scan, without_filtered
+from diggof.scores.variants import score_variants
+from diggof.sets.batches import Batches
 from diggof.store.genotypes import Genotypes
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake) as out:
-    cohort = Cohort(Genotypes(snakemake.input.indexes), load_model(snakemake.input.model))
-    passed = (npz.load_frame(snakemake.input.status, "variants", ["status"])["status"] == "ok").to_numpy()
-    batch, n_genes = load_batch(
-        snakemake.input.groups, int(snakemake.wildcards.batch), snakemake.params.n_batches, passed
+    files, params = snakemake.input, snakemake.params
+    genotypes, models, batches = (
+        Genotypes(files.indexes),
+        load_models(files.model),
+        Batches(files.groups, params.n_batches),
     )
-    save_scores(out["scores"], score_batch(cohort, batch, snakemake.params.rare), n_genes)
+    batch = batches[int(snakemake.wildcards.batch)]
+    cohorts = [Cohort(genotypes, model) for model in models.values()]
+    scores, n_genes = {}, {}
+    for trait, own in zip(models, score_variants(cohorts, batch.variants, saddlepoint=params.saddlepoint), strict=True):
+        passed = (npz.load_frame(files.status, f"status of {trait}", ["status"])["status"] == "ok").to_numpy()
+        scores[trait], n_genes[trait] = without_filtered(own, batch, passed), batches.n_genes(passed)
+    save_scan(out["scores"], Scan(batch, scores, n_genes))

@@ -1,4 +1,4 @@
-"""Describe the LD panel as a null model with an intercept only."""
+"""Describe the people of the LD panel, and how their LD is computed."""
 
 import json
 from typing import TYPE_CHECKING
@@ -6,15 +6,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from diggof.io import npz
-from diggof.model.null_model import intercept_only, save_model
+from diggof.model.diagonal import panel_adjustments
+from diggof.model.files import save_models
+from diggof.model.trait_model import GENERAL, WITH_SEX, TraitModel
 from diggof.pipeline.step import step
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake) as out:
-    people = npz.load_frame(snakemake.input.qc, "people")
-    kept = np.flatnonzero(people["status"] == "ok")
-    save_model(out["model"], intercept_only(kept, people["sex"].to_numpy() == 1))
+    trait, people = snakemake.wildcards.trait, npz.load_frame(snakemake.input.qc, "people")
+    kept, males = np.flatnonzero(people["status"] == "ok"), people["sex"].to_numpy() == 1
+    parts = dict(zip((GENERAL, WITH_SEX), panel_adjustments(males[kept]), strict=True))
+    save_models(out["model"], {trait: TraitModel(kept, males, parts)})
     summary = {"kind": "sumstats", "n_people": len(kept), "n_cases": None, "n_controls": None}
-    out["summary"].write_text(json.dumps(summary | {"covariates": [], "dropped": {}}))
+    out["summary"].write_text(json.dumps({trait: summary | {"covariates": [], "dropped": {}}}))

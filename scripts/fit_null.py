@@ -1,13 +1,12 @@
-"""Fit a trait's null model."""
+"""Fit the null models of a group of traits."""
 
 import json
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from diggof.io import npz
 from diggof.io.genotypes.people import MALE
 from diggof.io.samples.table import read_samples
-from diggof.io.tables.tsv import write_table
-from diggof.model.null_model import save_model
+from diggof.model.files import save_models
 from diggof.model.people import complete_people, conditioned_dosages, join_covariates
 from diggof.model.trait import fit_trait
 from diggof.pipeline.step import step
@@ -18,19 +17,22 @@ if TYPE_CHECKING:
 
 with step(snakemake) as out:
     files, params = snakemake.input, snakemake.params
-    people = npz.load_frame(files.qc, "people")
-    table = read_samples(params.samples, people, id_column=params.id_column, columns=[params.trait, *params.covariates])
-    trait = table.trait(params.trait, params.spec)
-    given, pcs = table.covariates(params.covariates, params.categorical), npz.load_array(files.pcs, "pcs")
-    eligible = complete_people(params.trait, trait, join_covariates(given, pcs, {}), people["status"]) == "ok"
-    males = people["sex"].to_numpy() == MALE
-    dosages = conditioned_dosages(
-        params.condition_on, Genotypes(files.indexes), males, eligible.to_numpy(), params.trait
+    people, genotypes = npz.load_frame(files.qc, "people"), Genotypes(files.indexes)
+    table = read_samples(
+        params.samples, people, id_column=params.id_column, columns=[*params.specs, *params.covariates]
     )
-    covariates = join_covariates(given, pcs, dosages)
+    given, pcs = table.covariates(params.covariates, params.categorical), npz.load_array(files.pcs, "pcs")
+    males = people["sex"].to_numpy() == MALE
     x_linked = npz.load_frame(files.qc, "variants", ["haploid"])["haploid"].any()
-    fitted = fit_trait(params.trait, trait, params.spec.transform, covariates, people, x_linked=x_linked)
-    save_model(out["model"], fitted.model)
-    write_table(fitted.estimates, out["estimates"])
-    write_table(fitted.people, out["samples"])
-    out["summary"].write_text(json.dumps(fitted.summary | {"conditioned_on": list(dosages)}))
+    models, summaries, tables = {}, {}, dict[str, Any]()
+    for folder, name in params.traits.items():
+        trait = table.trait(name, params.specs[name])
+        eligible = complete_people(name, trait, join_covariates(given, pcs, {}), people["status"]) == "ok"
+        dosages = conditioned_dosages(params.condition_on, genotypes, males, eligible.to_numpy(), name)
+        covariates = join_covariates(given, pcs, dosages)
+        fitted = fit_trait(name, trait, params.specs[name].transform, covariates, people, x_linked=x_linked)
+        models[folder], summaries[folder] = fitted.model, fitted.summary | {"conditioned_on": list(dosages)}
+        tables |= {f"estimates of {folder}": fitted.estimates, f"people of {folder}": fitted.people}
+    save_models(out["model"], models)
+    npz.save(out["tables"], **tables)
+    out["summary"].write_text(json.dumps(summaries))

@@ -1,8 +1,9 @@
-"""Draw a trait's QQ plot."""
+"""Draw each trait's QQ plot."""
 
 from typing import TYPE_CHECKING
 
 from diggof.pipeline.step import step
+from diggof.pipeline.workers import for_each
 from diggof.report.figures.qq import qq_figure
 from diggof.report.figures.style import save_figure
 from diggof.report.genes import read_genes
@@ -12,7 +13,10 @@ if TYPE_CHECKING:
 
 with step(snakemake) as out:
     params = snakemake.params
-    results = read_genes(
-        snakemake.input.genes, params.trait, params.tests, params.methods, params.alpha, params.simulated
-    )
-    save_figure(qq_figure(results), out["png"], out["pdf"])
+
+    def plot(number: int) -> None:
+        genes, trait = snakemake.input.genes[number], params.traits[number]
+        results = read_genes(genes, trait, params.tests, params.methods, params.alpha, params.simulated)
+        save_figure(qq_figure(results), out["png"][number], out["pdf"][number])
+
+    for_each(plot, len(params.traits), snakemake.threads)

@@ -12,9 +12,12 @@ if TYPE_CHECKING:
 
 with step(snakemake) as out:
     files, params = snakemake.input, snakemake.params
+    models = {
+        folder: model for path in files.summaries for folder, model in json.loads(Path(path).read_bytes()).items()
+    }
     traits = {
-        name: trait_entry(folder, json.loads(Path(model).read_bytes()), genes, params.tests, params.config)
-        for (folder, name), model, genes in zip(params.traits.items(), files.summaries, files.genes, strict=True)
+        name: trait_entry(folder, models[folder], genes, params.tests, params.config)
+        for (folder, name), genes in zip(params.traits.items(), files.genes, strict=True)
     }
     warnings = [note for note in read_lists([files.checked]) if note["level"] == "warning"]
     notes = warnings + read_lists(files.notes)

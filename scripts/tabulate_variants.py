@@ -11,5 +11,9 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake) as out:
-    traits = (npz.load_frame(path, "variants") for path in snakemake.input.traits)
+    traits = (
+        npz.load_frame(path, f"status of {trait}")
+        for path, group in zip(snakemake.input.traits, snakemake.params.groups, strict=True)
+        for trait in group
+    )
     write_table(variants_table(npz.load_frame(snakemake.input.qc, "variants"), traits), out["variants"])

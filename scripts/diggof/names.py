@@ -1,4 +1,4 @@
-"""Names that the steps agree on: files made from users' text, and the test that leads."""
+"""Names that the steps agree on: files made from users' text, the test that leads, and its threshold."""
 
 import hashlib
 import re
@@ -23,6 +23,11 @@ def trait_folders(traits: Iterable[str]) -> dict[str, str]:
         taken = safe_name(trait).lower() in map(str.lower, folders)
         folders[safe_name(f"{trait} " if taken else trait)] = trait
     return folders
+
+
+def significance_threshold(alpha: float, n_genes: int) -> float:
+    """Bonferroni's. While p-values are being computed, the genes with a variant to test stand in for those tested."""
+    return alpha / max(n_genes, 1)
 
 
 def lead_test(tests: Sequence[str]) -> str:

@@ -7,8 +7,8 @@ from diggof.errors import InputError
 from diggof.io.samples.traits import Trait
 from diggof.model.glm import fit_glm
 from diggof.model.trait import fit_trait
-from diggof.scores.variants import Scorer, centre
 from support.filesets import people_table, random_calls
+from support.models import z_of_calls
 
 N = 300
 RNG = np.random.default_rng(2)
@@ -19,7 +19,7 @@ CALLS = random_calls(5, N)
 
 def z_of(y, covariates, people=slice(None)):
     model = fit_glm(y[people], "binary", pd.DataFrame(covariates)[people]).model
-    return Scorer(model, saddlepoint=True).z(centre(CALLS[:, people])[0])
+    return z_of_calls(model, CALLS[:, people])
 
 
 def fit(y, covariates, kind="binary"):

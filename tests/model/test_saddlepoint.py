@@ -5,7 +5,7 @@ from scipy import special, stats
 
 from diggof.model import saddlepoint
 from diggof.model.glm import fit_glm
-from diggof.scores.variants import Scorer, centre
+from support.models import z_of_calls
 
 
 def scores(y, carriers):
@@ -13,7 +13,7 @@ def scores(y, carriers):
     genotype = np.zeros((1, len(y)))
     genotype[0, carriers] = 1
     model = fit_glm(y, "binary", pd.DataFrame(index=range(len(y)))).model
-    return [Scorer(model, saddlepoint=on).z(centre(genotype)[0])[0] for on in (False, True)]
+    return [z_of_calls(model, genotype, saddlepoint=on)[0] for on in (False, True)]
 
 
 @pytest.mark.parametrize("affected", [4, 6, 10])

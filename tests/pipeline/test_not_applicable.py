@@ -1,14 +1,20 @@
 import numpy as np
 import pytest
 
+from diggof.engine import evaluate
+from diggof.engine.arguments import checked_null
+from diggof.engine.evaluate import Inputs
+from diggof.engine.prepared import Prepared
 from diggof.pipeline import pvalues
 
 CORR = np.array([[1, 0.5, 0.1], [0.5, 1, 0.2], [0.1, 0.2, 1]])
 
 
 def row_of(tests, method="auto"):
-    testing = pvalues.Testing({method: tests}, "marginal", 2, 0.3, 1, 0.05, None)
-    return pvalues.gene_pvalues("G", np.array([0.5, 1.0, -1.5]), CORR, testing)
+    testing = pvalues.Testing({method: tests}, "marginal", 2, 0.3, 1, 0.05)
+    return pvalues.pvalue_columns(
+        Inputs(np.array([0.5, 1.0, -1.5])), Prepared(checked_null(CORR, precision=0.3)), testing
+    )
 
 
 def test_a_test_or_method_that_does_not_apply_becomes_a_note():
@@ -22,6 +28,6 @@ def test_any_other_error_stops_the_step(monkeypatch):
     def faulty(*_, **__):
         raise ValueError("operands could not be broadcast")
 
-    monkeypatch.setattr(pvalues, "set_tests", faulty)
+    monkeypatch.setattr(evaluate, "build_members", faulty)
     with pytest.raises(ValueError, match="broadcast"):
         row_of({"hc": "hc"})

@@ -5,7 +5,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from diggof.scores import ld
-from diggof.scores.variants import Role
+from diggof.scores.record import Role
 from support.filesets import open_store, random_calls, write_bed
 from support.models import SAFEGUARDS, fitted_cohort, score_gene
 
@@ -64,10 +64,10 @@ def test_ld_is_the_weighted_correlation_left_by_the_covariates(tmp_path):
     np.testing.assert_allclose(corr, left @ left.T, atol=1e-6)
 
 
-def test_ld_read_in_chunks_of_people_is_the_same(tmp_path, monkeypatch):
+def test_ld_read_in_pieces_is_the_same(tmp_path, monkeypatch):
     cohort = cohort_of(tmp_path, np.vstack([random_calls(7, N, missing=0.1), rare_calls([3, 4])]))
     whole = score_gene(cohort, rare=SAFEGUARDS)[2]
-    monkeypatch.setattr(ld, "_CHUNK_CALLS", 500)
+    monkeypatch.setattr(ld, "_HELD_CALLS", 900)
     np.testing.assert_allclose(score_gene(cohort, rare=SAFEGUARDS)[2], whole, atol=1e-6)
 
 
@@ -85,8 +85,8 @@ def test_rare_variants_become_one_marker_of_their_largest_dosage(tmp_path):
     rare = rare_calls([1, 10, 4, 11])
     rare[2, np.flatnonzero(rare[2])[0]] = 2
     cohort = cohort_of(tmp_path, np.vstack([rare, rare[:3].max(axis=0)]), "continuous")
-    batch, z, corr = score_gene(cohort, rare=SAFEGUARDS)
-    assert batch.members["role"].tolist() == [Role.COLLAPSED] * 3 + [Role.TESTED] * 2
+    record, z, corr = score_gene(cohort, rare=SAFEGUARDS)
+    assert record.roles.tolist() == [Role.COLLAPSED] * 3 + [Role.TESTED] * 2
     assert z[2] == pytest.approx(z[1])
     assert corr[1, 2] == pytest.approx(1)
 
@@ -94,8 +94,8 @@ def test_rare_variants_become_one_marker_of_their_largest_dosage(tmp_path):
 def test_constant_and_explained_variants_are_left_out_with_their_reason(tmp_path):
     site_a = (COVARIATES["site"] == "a").to_numpy(float)
     calls = np.vstack([np.zeros(N), np.full(N, np.nan), np.ones(N), site_a, random_calls(1, N)])
-    batch, z, _ = score_gene(cohort_of(tmp_path, calls))
-    assert batch.members["role"].tolist() == [*[Role.MONOMORPHIC] * 2, *[Role.EXPLAINED] * 2, Role.TESTED]
+    record, z, _ = score_gene(cohort_of(tmp_path, calls))
+    assert record.roles.tolist() == [*[Role.MONOMORPHIC] * 2, *[Role.EXPLAINED] * 2, Role.TESTED]
     assert len(z) == 1
 
 

@@ -4,12 +4,10 @@ import numpy as np
 import pandas as pd
 
 from diggof import rejection_region
-from diggof.model.saddlepoint import CUTOFF, Saddlepoint
-from diggof.scores.ld import COLLAPSED_MARKER, batch_ld
-from diggof.scores.scan import collapse, score_batch
-from diggof.scores.variants import Role, centre
+from diggof.scores.dosages import DenseDosages
+from diggof.scores.record import Role
 from support.filesets import open_store
-from support.models import batch_of, fitted_cohort
+from support.models import fitted_cohort, score_gene
 from support.workflow import run, table
 
 TESTS = ("hc", "bj", "diggof")
@@ -48,16 +46,16 @@ def sequence_ratios(folder, data, rare, permutations, step=1, levels=(0.05, 0.00
 
 def _permuted_scores(cohort, rows, traits, rare):
     """With an intercept alone, a permutation changes neither the markers nor their correlations."""
-    batch = score_batch(cohort, batch_of(cohort.genotypes, [rows]), rare)
-    markers, corr = next(batch_ld(cohort, batch, 10_000))
-    dosages = centre(cohort.read(rows[markers[markers != COLLAPSED_MARKER]]))[0]
-    if COLLAPSED_MARKER in markers:
-        collapsed = batch.members[batch.members["role"] == Role.COLLAPSED]
-        dosages = np.vstack([dosages, collapse(cohort, collapsed["row"].to_numpy(), collapsed["freq"].to_numpy())])
-    z = traits @ dosages.T / np.linalg.norm(dosages, axis=1) / traits[0].std(dtype=float)
-    saddlepoint = Saddlepoint(cohort.model.autosomal)
-    for column, genotype in zip(z.T, dosages, strict=True) if rare["saddlepoint"] else ():
-        large = np.abs(column) > CUTOFF
+    record, _, corr = score_gene(cohort, rows, rare)
+    dosages = cohort.read(record.variants[~record.collapsed])
+    if record.collapsed.any():
+        collapsed = record.members[record.roles == Role.COLLAPSED]
+        largest = cohort.select(collapsed).largest_minor(np.nanmean(cohort.read(collapsed), axis=1) / 2)
+        dosages = np.vstack([dosages, largest])
+    block = DenseDosages(dosages).block
+    z = traits @ block.T / np.linalg.norm(block, axis=1) / traits[0].std(dtype=float)
+    for column, genotype in zip(z.T, block, strict=True) if rare.saddlepoint else ():
+        large = np.abs(column) > 2
         values, places = np.unique(column[large].round(7), return_inverse=True)
-        column[large] = np.array([saddlepoint.correct(genotype, value) for value in values])[places]
+        column[large] = cohort.model.null().correction.correct(np.tile(genotype, (len(values), 1)), values)[places]
     return z, corr

@@ -12,7 +12,7 @@ import jsonschema
 import yaml
 
 from diggof.errors import InputError
-from diggof.pipeline.launch import ROOT
+from diggof.pipeline.paths import ROOT
 
 Node = Mapping[str, Any]
 

@@ -1,6 +1,6 @@
 """Tables and arrays passed between steps: .npz files that keep every value exactly and hold no pickle."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +59,12 @@ def names(path: str | Path) -> set[str]:
     """The names of all that is saved in the file."""
     with np.load(path) as file:
         return {key.partition("/")[0] for key in file.files}
+
+
+def join(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """One table of several jobs' own. Empty ones are passed over, as their columns may have other types."""
+    every = list(tables)
+    return pd.concat([table for table in every if len(table)] or every, ignore_index=True)
 
 
 def _pack(cells: list[str]) -> NDArray[np.uint8]:

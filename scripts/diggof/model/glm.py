@@ -12,7 +12,7 @@ from statsmodels.genmod.generalized_linear_model import GLM
 from diggof.arrays import Bools, Floats
 from diggof.errors import InputError
 from diggof.model.design_matrix import Design, build_design
-from diggof.model.null_model import NullModel
+from diggof.model.diagonal import GlmNull
 
 _FAMILIES = {"continuous": families.Gaussian, "binary": families.Binomial, "count": families.Poisson}
 _SETTLED = 1e-9  # a person of smaller fitted variance carries no information
@@ -22,7 +22,7 @@ _SPARE_PEOPLE = 5
 
 @dataclass(frozen=True)
 class Fit:
-    model: NullModel
+    model: GlmNull
     estimates: pd.DataFrame  # term, estimate, se
     redundant: list[str]  # constant or collinear terms
     separated: list[str]  # the levels and covariates that settle the trait for some people
@@ -62,7 +62,7 @@ def fit_glm(y: Floats, kind: str, covariates: pd.DataFrame) -> Fit:
     root = np.sqrt(variances)[:, None]
     basis = np.zeros((len(design.terms), len(y)))
     basis[:, fitted] = (np.linalg.qr(root * design.matrix)[0] * root).T
-    model = NullModel(residuals, weights, basis, risks if kind == "binary" else np.empty(0))
+    model = GlmNull(weights, basis, residuals, risks if kind == "binary" else np.empty(0))
     return Fit(model, _estimates(result, design), redundant, separated)
 
 

@@ -6,7 +6,7 @@ from numpy.polynomial.polynomial import polyder, polyval
 from scipy import special
 
 from diggof.arrays import Floats
-from diggof.model.null_model import NullModel
+from diggof.model.interface import Block
 
 CUTOFF = 2.0  # smaller |z| is left as it is
 # The series of the cumulant function converges for tilts t·g up to π. Up to this, its terms fall fivefold each.
@@ -17,15 +17,21 @@ SERIES_ORDER = 10
 class Saddlepoint:
     """Tail probabilities of the score Σ g_i (y_i - μ_i), for independent y_i ~ Bernoulli(μ_i)."""
 
-    def __init__(self, model: NullModel) -> None:
-        self._people = slice(None) if model.informative.all() else np.flatnonzero(model.informative)
-        self._risks = model.risks[self._people]
-        self._weights = model.weights[self._people]
-        self._basis = np.ascontiguousarray(model.basis[:, self._people])
+    def __init__(self, risks: Floats, weights: Floats, basis: Floats) -> None:
+        self._people = slice(None) if weights.all() else np.flatnonzero(weights)
+        self._risks = risks[self._people]
+        self._weights = weights[self._people]
+        self._basis = np.ascontiguousarray(basis[:, self._people])
         self._logits = special.logit(self._risks)
         self._coefficients = _series_coefficients(self._risks)
 
-    def correct(self, genotype: Floats, z: float) -> float:
+    def correct(self, block: Block, z: Floats) -> Floats:
+        z = z.copy()
+        for row in np.flatnonzero(np.abs(z) > CUTOFF):
+            z[row] = self._correct(block[row] if isinstance(block, np.ndarray) else block[[row]].toarray()[0], z[row])
+        return z
+
+    def _correct(self, genotype: Floats, z: float) -> float:
         """The z of the same sign whose two-sided normal p-value is the two-tailed saddlepoint p-value."""
         g = genotype[self._people]
         g = g - ((self._basis @ g) @ self._basis) / self._weights

@@ -12,8 +12,9 @@ from diggof.arrays import Floats
 from diggof.errors import InputError
 from diggof.io.samples.traits import Trait
 from diggof.model.glm import Fit, fit_glm
-from diggof.model.null_model import TraitModel
+from diggof.model.interface import NullModel
 from diggof.model.people import complete_people
+from diggof.model.trait_model import GENERAL, WITH_SEX, TraitModel
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +24,7 @@ _HEAVY_TAILS = 10  # kurtosis of the residuals; the normal's is 3
 
 @dataclass(frozen=True)
 class FittedTrait:
-    model: TraitModel
+    model: TraitModel[NullModel]
     estimates: pd.DataFrame  # term, estimate, se
     people: pd.DataFrame  # FID, IID, status
     summary: dict[str, Any]  # the trait's entry in run.json
@@ -58,7 +59,7 @@ def fit_trait(
         "covariates": list(covariates.columns),
         "dropped": status[(status != "ok") & (people["status"] == "ok")].value_counts().to_dict(),
     }
-    model = TraitModel(kept, sex == 1, fit.model, with_sex.model)
+    model = TraitModel(kept, sex == 1, {GENERAL: fit.model, WITH_SEX: with_sex.model})
     return FittedTrait(model, fit.estimates, people[["FID", "IID"]].assign(status=status), summary)
 
 

@@ -1,26 +1,26 @@
 """From the batches to a trait's tables."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 
-from diggof.arrays import Ints
+from diggof.arrays import Floats, Ints
 from diggof.genome.chromosomes import sort_key
 from diggof.io import npz
 from diggof.io.genotypes.variants import variant_keys
+from diggof.scores.record import COLLAPSED_ID, ROLE_NAMES, Role
+from diggof.scores.scan import load_scored_variants
 from diggof.scores.top_genes import TOP_GENES, GeneDetail
-from diggof.scores.variants import ROLE_NAMES, Role
 from diggof.sets.batches import member_genes
 from diggof.sets.groups import Groups
 
 log = logging.getLogger(__name__)
 
-COLLAPSED_ID = "collapsed"
 _FIRST_COLUMNS = ["gene", "chrom", "start", "end", "n_variants", "n_tested", "top_variant", "status"]
 _SMALLEST_P = 5e-324
 
@@ -34,10 +34,10 @@ def load_variants(path: str | Path) -> pd.DataFrame:
     return variants
 
 
-def member_table(groups: Groups, variants: pd.DataFrame, batches: Sequence[str]) -> pd.DataFrame:
+def member_table(groups: Groups, variants: pd.DataFrame, roles: pd.DataFrame) -> pd.DataFrame:
     """A row per variant of each gene, with what became of it, and the gene's `number`."""
     pairs = pd.DataFrame({"number": member_genes(groups), "variant": groups.members})
-    roles = _join(npz.load_frame(path, "members") for path in batches)
+    roles = roles[roles["role"] != Role.FILTERED]  # the variant's own status says which filter
     role = pairs.merge(roles, how="left", on=["number", "variant"])["role"].fillna(-1).to_numpy(dtype=int)
     table = variants[["chrom", "pos", "id", "effect_allele", "other_allele", "status"]].iloc[groups.members]
     table = table.reset_index(drop=True)
@@ -47,7 +47,7 @@ def member_table(groups: Groups, variants: pd.DataFrame, batches: Sequence[str])
 
 
 def gene_table(
-    groups: Groups, batches: Sequence[str], members: pd.DataFrame, ids: pd.Series, tests: Mapping[str, Any]
+    groups: Groups, results: pd.DataFrame, members: pd.DataFrame, ids: pd.Series, tests: Mapping[str, Any]
 ) -> pd.DataFrame:
     """genes.tsv. `tests` has the names of each method's tests."""
     first, *others = tests
@@ -55,11 +55,10 @@ def gene_table(
     columns += [f"{kind}_{name}_{m}" for m in others for name in tests[m] for kind in ("p", "mlog10p")]
     table = groups.table
     wanted = ["status", "note", "n_tested", "top", "contradicted", "diggof_member", *columns]
-    results = _join(npz.load_frame(path, "genes") for path in batches)
     found = results.reindex(columns=["number", *wanted]).set_index("number").reindex(table.index)
     for name in tests[first]:
         p = found[f"p_{name}"].dropna()
-        found.loc[p.index, f"q_{name}"] = stats.false_discovery_control(p.to_numpy(float))
+        found.loc[p.index, f"q_{name}"] = q_values(p.to_numpy(float))
     reasons = _reasons(members[members["number"].isin(table.index[found["status"].isna()])])
     status = found["status"].astype(object).fillna(reasons).fillna(table["status"])
     table = table.assign(
@@ -82,15 +81,14 @@ def with_matching(genes: pd.DataFrame, groups: Groups, variants: pd.DataFrame, n
     return genes
 
 
-def variant_table(variants: pd.DataFrame, batches: Sequence[str]) -> pd.DataFrame:
+def variant_table(variants: pd.DataFrame, scans: Sequence[str], trait: str) -> pd.DataFrame:
     """variants.tsv.gz: the variants that passed QC, in genome order."""
-    columns = ["variant", "freq", "z", "role"]
-    scored = _join(npz.load_frame(path, name, columns) for path in batches for name in ("members", "loose"))
-    scored = scored.drop_duplicates("variant").sort_values("variant")
-    table = variants[["chrom", "pos", "id", "effect_allele", "other_allele"]].iloc[scored["variant"]]
+    scored = npz.join(load_scored_variants(path, trait) for path in scans)
+    scored = scored.drop_duplicates("number").sort_values("number")
+    table = variants[["chrom", "pos", "id", "effect_allele", "other_allele"]].iloc[scored["number"]]
     z = scored["z"].to_numpy(float)
     table = table.assign(
-        freq=scored["freq"].to_numpy(float),
+        freq=(variants["freq"].iloc[scored["number"]] if "in_panel" in variants else scored["freq"]).to_numpy(float),
         z=z,
         p=np.maximum(2 * special.ndtr(-np.abs(z)), _SMALLEST_P),
         status=np.where(np.isfinite(z), "ok", np.array(ROLE_NAMES, object)[scored["role"].to_numpy(int)]),
@@ -101,13 +99,18 @@ def variant_table(variants: pd.DataFrame, batches: Sequence[str]) -> pd.DataFram
     return table.iloc[np.lexsort([table["pos"].to_numpy(), ranks])]
 
 
-def top_details(genes: pd.DataFrame, lead: str, paths: Sequence[str], variants: pd.DataFrame) -> list[GeneDetail]:
+def top_details(
+    genes: pd.DataFrame, lead: str, paths: Sequence[str], trait: str, variants: pd.DataFrame
+) -> list[GeneDetail]:
     """The scores and LD of the top genes, each of which is among the top of its own batch."""
     homes = {key: path for path in paths for key in npz.names(path)}
     details = []
     for number in genes[f"mlog10p_{lead}"].dropna().astype(float).nlargest(TOP_GENES).index:
-        path = homes[f"markers{number}"]
-        markers, corr = npz.load_frame(path, f"markers{number}"), npz.load_array(path, f"corr{number}")
+        path = homes[f"markers {number} of {trait}"]
+        markers, corr = (
+            npz.load_frame(path, f"markers {number} of {trait}"),
+            npz.load_array(path, f"corr {number} of {trait}"),
+        )
         numbers = markers["variant"].to_numpy()
         ids = _marker_ids(numbers, variants["id"]).tolist()
         pos = np.where(numbers < 0, 0, variants["pos"].to_numpy()[numbers])
@@ -116,10 +119,11 @@ def top_details(genes: pd.DataFrame, lead: str, paths: Sequence[str], variants: 
     return details
 
 
-def _join(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """One table of the batches' own. Empty ones are passed over, as their columns may have other types."""
-    every = list(tables)
-    return pd.concat([table for table in every if len(table)] or every, ignore_index=True)
+def q_values(p: Floats) -> Floats:
+    """Benjamini and Hochberg's. scipy.stats has them too, but takes longer to load than this whole step."""
+    order, q = np.argsort(p), np.empty(len(p))
+    q[order] = np.minimum.accumulate((p[order] * (len(p) / np.arange(1, len(p) + 1)))[::-1])[::-1]
+    return np.minimum(q, 1)
 
 
 def _marker_ids(variants: Ints, ids: pd.Series) -> pd.Series:
@@ -146,16 +150,18 @@ def _notes(found: pd.DataFrame, members: pd.DataFrame, ids: pd.Series) -> pd.Ser
     return pd.Series({n: "; ".join(parts) for n, parts in notes.items()}, found.index, dtype=object, name="note")
 
 
-def warn_of_gaps(trait: str, genes: pd.DataFrame) -> None:
+def warn_of_gaps(trait: str, genes: pd.DataFrame, results: pd.DataFrame, roles: pd.DataFrame) -> None:
     """Say once what the status and note columns say gene by gene."""
+    results = results.reindex(columns=["number", "contradicted", "refused"])
     findings = {
-        "have z-scores that contradict the panel's LD, so their p-values may be wrong": "contradicts",
-        "were thinned by LD to `max_variants`": ROLE_NAMES[Role.THINNED],
-        "lack a p-value that a method or test could not give": r"(?:^|; )no \S+ by ",
+        "have z-scores that contradict the panel's LD, so their p-values may be wrong": results["number"][
+            results["contradicted"] >= 0
+        ],
+        "were thinned by LD to `max_variants`": roles["number"][roles["role"] == Role.THINNED],
+        "lack a p-value that a method or test could not give": results["number"][results["refused"].astype(bool)],
     }
-    for finding, pattern in findings.items():
-        names = genes["gene"][genes["note"].fillna("").str.contains(pattern)].tolist()
-        if names:
+    for finding, numbers in findings.items():
+        if names := genes["gene"][genes.index.isin(numbers)].tolist():
             some = ", ".join(names[:5]) + (", ..." if len(names) > 5 else "")
             log.warning(f'Trait "{trait}": {len(names)} gene(s) {finding} ({some}). See `note` in genes.tsv.')
     if not (genes["status"] == "ok").any():

@@ -1,5 +1,6 @@
 """What the rules need to know of a config. It reads no table, as each job on a cluster parses it again."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -12,16 +13,18 @@ from diggof.config.load import (
     tests_by_method,
     uses_saddlepoint,
 )
+from diggof.engine.spec import parse_test
 from diggof.io.conditioning import condition_files
 from diggof.io.genotypes.filesets import companions
 from diggof.io.gwas.metadata import metadata_file
 from diggof.names import trait_folders
 from diggof.pipeline.resources import default_batches, guess_size, requests
-from diggof.settings import Config, GroupSettings, RareSettings
+from diggof.settings import Config, GroupSettings, RareSettings, TraitSettings
 
 GROUP_FILES = ("genes", "sets", "annotations", "frequencies", "mask_file")
 _QC_LISTS = ("keep_samples", "exclude_samples", "keep_variants", "exclude_variants")
 _KEEP_LD_BYTES = 1e9
+_TRAITS_PER_THREAD, _MOST_THREADS = 5, 8  # of the steps that serve all traits in one job
 
 
 class Plan:
@@ -31,6 +34,16 @@ class Plan:
         self.from_sumstats = bool(config.sumstats)
         self.sources = config.sources
         self.traits = trait_folders(config.traits or config.sumstats)
+        folders, self.group_size = (
+            list(self.traits),
+            1 if self.from_sumstats else min(config.traits_per_job, len(self.traits)),
+        )
+        # Each group of traits, by its first.
+        self.trait_groups = {
+            folders[k]: folders[k : k + self.group_size] for k in range(0, len(folders), self.group_size)
+        }
+        self.group_of = {trait: first for first, group in self.trait_groups.items() for trait in group}
+        self.trait_threads = min(math.ceil(len(folders) / _TRAITS_PER_THREAD), _MOST_THREADS)
         self.tests = tests_by_method(config)
         self.needs_signs = needs_signs(config)
         self.test_names = list(self.tests[config.methods[0]])
@@ -48,8 +61,10 @@ class Plan:
     def settings(self, *keys: str) -> dict[str, Any]:
         return {key: getattr(self.config, key) for key in keys}
 
-    def resources(self, kind: str, *, scattered: bool = False) -> dict[str, Callable[..., int]]:
-        return requests(kind, self.size, self.n_batches if scattered else 1)
+    def resources(
+        self, kind: str, *, scattered: bool = False, traits: int = 1, processes: int = 1
+    ) -> dict[str, Callable[..., int]]:
+        return requests(kind, self.size, self.n_batches if scattered else 1, traits, processes)
 
     def fileset(self, part: int | str) -> list[str]:
         """A genotype file and its companions."""
@@ -67,6 +82,13 @@ class Plan:
     def trait_settings(self, wildcards: Any) -> Any:
         return (self.config.traits or self.config.sumstats)[self.trait_name(wildcards)]
 
+    def group_traits(self, wildcards: Any) -> dict[str, str]:
+        """The traits of a job's group, by their folders."""
+        return {folder: self.traits[folder] for folder in self.trait_groups[wildcards.trait]}
+
+    def group_specs(self, wildcards: Any) -> dict[str, TraitSettings]:
+        return {name: self.config.traits[name] for name in self.group_traits(wildcards).values()}
+
     def study_files(self, wildcards: Any) -> list[Any]:
         table = self.trait_settings(wildcards).file
         return [table, metadata_file(table)]
@@ -74,6 +96,20 @@ class Plan:
     @property
     def group_settings(self) -> GroupSettings:
         return self.config.grouping
+
+    @property
+    def marker_rules(self) -> dict[str, Any]:
+        """The fields of `MarkerRules`, whose module needs numpy."""
+        rules = {"max_markers": self.config.max_variants, "beta": self.config.weights.beta}
+        if self.from_sumstats:
+            return rules
+        burden = any(parse_test(test).entry.needs_burden for test in self.config.tests)
+        return rules | {"collapse_mac": self.rare.collapse_mac, "saddlepoint": self.rare.saddlepoint, "burden": burden}
+
+    @property
+    def testing(self) -> dict[str, Any]:
+        """The fields of `Testing`."""
+        return {"tests": self.tests, **self.settings("fit", "sided", "precision", "seed", "alpha")}
 
     @property
     def rare(self) -> RareSettings:

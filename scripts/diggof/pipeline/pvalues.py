@@ -1,29 +1,30 @@
-"""The p-values of one batch of genes."""
+"""The p-values of one batch of genes, for a group of traits."""
 
 import hashlib
 import heapq
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from diggof.api import set_tests
-from diggof.arrays import Floats, Ints
+from diggof.arrays import Floats
+from diggof.engine.arguments import checked_null
+from diggof.engine.evaluate import Inputs, evaluate
+from diggof.engine.prepared import Prepared
+from diggof.engine.result import Result
+from diggof.engine.spec import TestSpec, parse_test
 from diggof.engine.transform import apply_fit
-from diggof.errors import NotApplicableError
 from diggof.io import npz
-from diggof.names import lead_test
+from diggof.names import lead_test, significance_threshold
 from diggof.progress import progress
-from diggof.scores.ld import COLLAPSED_MARKER
+from diggof.scores.record import NO_VARIANT, GeneScores, Role
+from diggof.scores.record_file import RecordFile, TraitFacts
 from diggof.scores.top_genes import LARGEST_MATRIX, TOP_GENES
-from diggof.scores.variants import Role
-from diggof.sets.batches import Batch
 from diggof.sumstats.panel_ld import contradiction
-
-NOBODY = -1
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,11 @@ class Testing:
     sided: int
     precision: float
     seed: int
-    threshold: float
-    panel_size: int | None  # people behind the LD, when the scores come from elsewhere
+    alpha: float
+
+    @cached_property
+    def specs(self) -> dict[str, list[TestSpec]]:
+        return {method: [parse_test(test) for test in tests.values()] for method, tests in self.tests.items()}
 
     @property
     def lead(self) -> str:
@@ -44,63 +48,76 @@ class Testing:
 
 
 @dataclass(frozen=True)
-class BatchResults:
-    genes: pd.DataFrame  # number, status, note, n_tested, top and contradicted (variant numbers), p-values
-    members: pd.DataFrame  # number, variant, role
-    details: dict[str, Any]  # markersN and corrN of the batch's top genes, N being the gene's number
+class GeneResult:
+    row: dict[str, Any]  # number, status, note, refused, n_tested, top and contradicted (variants), p-values
+    record: GeneScores  # as it was tested, after the fit
 
 
-def compute_pvalues(batch: Batch, matrices: Iterable[tuple[Ints, Floats]], testing: Testing) -> BatchResults:
-    """Test each gene of a scored batch that has a marker."""
-    members = batch.members
-    # One more entry each, which COLLAPSED_MARKER picks.
-    variants = np.append(members["variant"], COLLAPSED_MARKER)
-    scores = np.append(members["gene_z"], np.nan)
-    signed = np.append(members.get("signed", np.ones(len(members), dtype=bool)), True)
+@dataclass
+class TraitResults:
+    """What a batch has found so far for one trait."""
+
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    members: list[Floats] = field(default_factory=list)  # for each gene, (3, variants): number, variant, role
+    best: list[tuple[float, int, GeneScores]] = field(default_factory=list)  # a heap of the top genes
+
+
+def compute_pvalues(file: RecordFile, testing: Testing) -> dict[str, TraitResults]:
+    """Test each gene that has a marker."""
+    results = {trait: TraitResults() for trait in file.traits}
+    for records in progress(file, "p-values", unit="gene", total=len(file)):
+        shared: dict[object, Prepared] = {}
+        for trait, record in records.items():
+            own = results[trait]
+            if record.keys:
+                found = gene_result(record, testing, file.traits[trait], shared)
+                own.rows.append(found.row)
+                record, rank = found.record, (found.row.get(f"mlog10p_{testing.lead}", -np.inf), -record.number)
+                if rank[0] > -np.inf and (len(own.best) < TOP_GENES or rank > own.best[0][:2]):
+                    kept = record if len(record.keys) <= LARGEST_MATRIX else replace(record, corr=np.empty(0))
+                    (heapq.heappush if len(own.best) < TOP_GENES else heapq.heapreplace)(own.best, (*rank, kept))
+            own.members.append(np.stack([np.full(len(record.members), record.number), record.members, record.roles]))
+    return results
+
+
+def gene_result(
+    record: GeneScores, testing: Testing, facts: TraitFacts, shared: dict[object, Prepared] | None = None
+) -> GeneResult:
+    """Test a record that has a marker. `shared` keeps the work that the gene's next trait may reuse."""
     # Two-sided tests count the minor allele, so that the order of alleles in a file changes no draw.
-    signs = np.append(np.where((members["freq"] > 0.5) & (testing.sided == 2), -1.0, 1.0), 1.0)
-    roles = members["role"].to_numpy(copy=True)
-    rows, best = [], list[tuple[float, int, dict[str, Any]]]()
-    genes = zip(batch.genes.itertuples(), batch.spans, matrices, strict=True)
-    for gene, span, (markers, corr) in progress(genes, "p-values", unit="gene", total=len(batch.spans)):
-        if not markers.size:
-            continue
-        scores[COLLAPSED_MARKER] = gene.collapsed_z
-        z, sign = scores[markers] * signs[markers], signs[markers].astype(corr.dtype)
-        corr = corr * sign
-        corr *= sign[:, None]
-        suspect = contradiction(z, corr, testing.panel_size, signed=signed[markers]) if testing.panel_size else None
-        _mark_absent(roles, span, markers, Role.THINNED)
-        row = {
-            "number": gene.number,
-            "contradicted": NOBODY if suspect is None else variants[markers[suspect]],
-        }
-        if testing.fit != "marginal":
-            z, corr, kept = apply_fit(z, corr, testing.fit)
-            markers, sign = markers[kept], sign[kept]
-            _mark_absent(roles, span, markers, Role.COLLINEAR)
-        top = markers[np.argmax(np.abs(z) if testing.sided == 2 else z)]
-        rows.append(row | {"n_tested": len(z), "top": variants[top]} | gene_pvalues(gene.gene, z, corr, testing))
-        rank = rows[-1].get(f"mlog10p_{testing.lead}", -np.inf), -gene.number
-        if rank[0] > -np.inf and (len(best) < TOP_GENES or rank > best[0][:2]):
-            detail = _detail(gene.number, variants[markers], z, corr, sign)
-            (heapq.heappush if len(best) < TOP_GENES else heapq.heapreplace)(best, (*rank, detail))
-    owners = np.repeat(batch.genes["number"].to_numpy(), batch.genes["size"])
-    return BatchResults(
-        pd.DataFrame(rows),
-        pd.DataFrame({"number": owners, "variant": members["variant"], "role": roles}),
-        {name: item for *_, detail in best for name, item in detail.items()},
-    )
+    signs = record.minor_signs if testing.sided == 2 else np.ones(len(record.keys))
+    threshold = significance_threshold(testing.alpha, facts.n_genes)
+    key = id(record.corr), signs.tobytes(), threshold
+    z: Floats = record.scores.z * signs
+    corr = _turned(record.corr, signs)
+    suspect = contradiction(z, corr, facts.panel_size, signed=record.scores.signed) if facts.panel_size else None
+    row = {"number": record.number, "contradicted": NO_VARIANT if suspect is None else record.variants[suspect]}
+    if testing.fit != "marginal":
+        z, corr, kept = apply_fit(z, corr, testing.fit)
+        signs = signs[kept]
+        record = _after_fit(record, kept, z * signs, _turned(corr, signs))
+    shared = {} if shared is None else shared
+    if key not in shared:
+        seed = [testing.seed, int.from_bytes(hashlib.sha256(record.gene.encode()).digest()[:8], "little")]
+        shared[key] = Prepared(checked_null(corr, testing.sided, testing.precision, seed, threshold))
+    weights = record.minor_signs * signs
+    if record.weights is not None:
+        weights = weights * record.weights * np.sqrt(record.scores.variance)
+    burden_z = record.burden.z if record.burden and np.isfinite(record.burden.z) else None
+    inputs = Inputs(z, weights, burden_z, record.scores.signed)
+    row |= {"n_tested": len(z), "top": record.variants[np.argmax(np.abs(z) if testing.sided == 2 else z)]}
+    return GeneResult(row | pvalue_columns(inputs, shared[key], testing), record)
 
 
-def gene_pvalues(gene: str, z: Floats, corr: Floats, testing: Testing) -> dict[str, Any]:
-    """One gene's status, note and p-value columns. Its random numbers come from the seed and its name."""
-    seed = [testing.seed, int.from_bytes(hashlib.sha256(gene.encode()).digest()[:8], "little")]
-    options = {"sided": testing.sided, "precision": testing.precision, "threshold": testing.threshold}
-    row: dict[str, Any] = {"status": "ok", "diggof_member": "NA"}
+def pvalue_columns(inputs: Inputs, prepared: Prepared, testing: Testing) -> dict[str, Any]:
+    """One gene's status, note and p-values, and whether any test `refused` it."""
+    row: dict[str, Any] = {"status": "ok", "diggof_member": "NA", "refused": False}
     notes = []
-    for position, (method, tests) in enumerate(testing.tests.items()):
-        results, refusals = _results(z, corr, tests, method=method, seed=seed, **options)
+    for position, (method, specs) in enumerate(testing.specs.items()):
+        outcomes = evaluate(inputs, prepared, specs, method)
+        results = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Result)}
+        refusals = [f"no {name} by {method}: {outcome}" for name, outcome in outcomes.items() if name not in results]
+        row["refused"] |= bool(refusals)
         if position == 0 and not results:
             return row | {"status": f"refused by {method}", "note": "; ".join(dict.fromkeys(refusals))}
         notes += refusals
@@ -116,30 +133,48 @@ def gene_pvalues(gene: str, z: Floats, corr: Floats, testing: Testing) -> dict[s
     return row | {"note": "; ".join(dict.fromkeys(notes))}
 
 
-def save_results(path: str | Path, results: BatchResults) -> None:
-    npz.save(path, genes=results.genes, members=results.members, **results.details)
+def save_results(path: str | Path, results: Mapping[str, TraitResults]) -> None:
+    items: dict[str, Any] = {}
+    for trait, own in results.items():
+        items[f"genes of {trait}"] = pd.DataFrame(own.rows)
+        members = np.hstack([np.empty((3, 0), int), *own.members])
+        items[f"members of {trait}"] = pd.DataFrame(dict(zip(("number", "variant", "role"), members, strict=True)))
+        for *_, record in own.best:
+            markers = pd.DataFrame({"variant": record.variants, "z": record.scores.z})
+            items |= {f"markers {record.number} of {trait}": markers, f"corr {record.number} of {trait}": record.corr}
+    npz.save(path, **items)
 
 
-def _results(z: Floats, corr: Floats, tests: Mapping[str, Any], **options: Any) -> tuple[dict[str, Any], list[str]]:
-    """The results by name, and the reason for each test that cannot be done on this gene."""
-    try:
-        return set_tests(z, corr, list(tests.values()), **options) if tests else {}, []
-    except NotApplicableError as error:
-        if len(tests) == 1:
-            return {}, [f"no {next(iter(tests))} by {options['method']}: {error}"]
-    alone = [_results(z, corr, {name: test}, **options) for name, test in tests.items()]
-    return {k: v for results, _ in alone for k, v in results.items()}, [r for _, some in alone for r in some]
+def load_results(paths: Sequence[str], trait: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """From all batches, the trait's row for each tested gene, and the role of each gene's variants."""
+    genes, members = (
+        npz.join(npz.load_frame(path, f"{name} of {trait}") for path in paths) for name in ("genes", "members")
+    )
+    return genes, members
 
 
-def _mark_absent(roles: Ints, span: slice, markers: Ints, role: Role) -> None:
-    """Give `role` to the gene's variants that stood to be tested and are not behind any of `markers`."""
-    absent = roles[span] == Role.TESTED
-    absent[markers[markers != COLLAPSED_MARKER] - span.start] = False
-    if markers[-1] != COLLAPSED_MARKER:
-        absent |= roles[span] == Role.COLLAPSED
-    roles[span][absent] = role
+def _turned(corr: Floats, signs: Floats) -> Floats:
+    if (signs > 0).all():
+        return corr
+    signs = signs.astype(corr.dtype)
+    turned = corr * signs
+    turned *= signs[:, None]
+    return turned
 
 
-def _detail(number: int, variants: Ints, z: Floats, corr: Floats, sign: Floats) -> dict[str, Any]:
-    matrix = corr * np.outer(sign, sign) if len(z) <= LARGEST_MATRIX else np.empty(0)
-    return {f"markers{number}": pd.DataFrame({"variant": variants, "z": z * sign}), f"corr{number}": matrix}
+def _after_fit(record: GeneScores, kept: Any, z: Floats, corr: Floats) -> GeneScores:
+    """The record of the markers that a fit has kept. The others are collinear with them."""
+    places, roles = np.arange(len(record.keys))[kept], record.roles.copy()
+    roles[(roles == Role.TESTED) & ~np.isin(record.members, record.variants[places])] = Role.COLLINEAR
+    if not record.collapsed[places].any():
+        roles[roles == Role.COLLAPSED] = Role.COLLINEAR
+    return replace(
+        record,
+        keys=[record.keys[place] for place in places],
+        variants=record.variants[places],
+        scores=replace(record.scores[places], z=z),
+        corr=corr,
+        weights=None if record.weights is None else record.weights[places],
+        burden=record.burden and replace(record.burden, z=np.nan),
+        roles=roles,
+    )

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from diggof.io.tables.tsv import read_table
-from diggof.names import lead_test
+from diggof.names import lead_test, significance_threshold
 from diggof.settings import Config, plain
 from diggof.version import FORMAT_VERSION
 
@@ -32,7 +32,7 @@ def trait_entry(
     """A trait's model, counts and top genes."""
     genes, lead = read_table(genes_path, text=["gene", "chrom", "status"], low_memory=False), lead_test(tests)
     n_tested = int((genes["status"] == "ok").sum())
-    threshold = config.alpha / max(n_tested, 1)
+    threshold = significance_threshold(config.alpha, n_tested)
     heights = pd.to_numeric(genes[f"mlog10p_{lead}"]).dropna()
     top = [
         {"gene": gene["gene"], "chrom": gene["chrom"], "n_tested": int(gene["n_tested"]), "mlog10p": height}

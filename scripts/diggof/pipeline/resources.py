@@ -52,6 +52,8 @@ _COSTS = {
     "pvalues": (Cost(3000, variants=300), Cost(60, variants=300)),
 }
 
+_MORE_PER_TRAIT = Cost(2, variants=60, people=30)  # megabytes
+
 
 def guess_size(genotypes: Sequence[str], samples: str | None, sumstats: Sequence[str]) -> Size:
     file_bytes = sum(map(_bytes, [*genotypes, *sumstats]))
@@ -80,7 +82,9 @@ def capped_batches(wanted: int, table: str) -> int:
     return max(len(names), 1)
 
 
-def requests(kind: str, size: Size, jobs: int = 1) -> dict[str, Callable[..., int]]:
+def requests(
+    kind: str, size: Size, jobs: int = 1, traits: int = 1, processes: int = 1
+) -> dict[str, Callable[..., int]]:
     """A rule's resources, for one of `jobs` that share the work. Each retry asks for twice as much."""
 
     def doubling(amount: float) -> Callable[..., int]:
@@ -90,7 +94,11 @@ def requests(kind: str, size: Size, jobs: int = 1) -> dict[str, Callable[..., in
         return request
 
     memory, minutes = _COSTS[kind]
-    return {"mem_mb": doubling(memory.of(size, 1)), "runtime": doubling(minutes.of(size, jobs))}
+    more = (traits - 1) * _MORE_PER_TRAIT.of(size, jobs)
+    return {
+        "mem_mb": doubling(processes * memory.of(size, 1) + more),
+        "runtime": doubling(minutes.fixed + traits / processes * (minutes.of(size, jobs) - minutes.fixed) + traits - 1),
+    }
 
 
 def _bytes(path: str | Path) -> int:

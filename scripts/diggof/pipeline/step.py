@@ -47,28 +47,32 @@ def collect_notes() -> Iterator[list[dict[str, str]]]:
 
 
 @contextmanager
-def step(snakemake: Any) -> Iterator[dict[str, Path]]:
-    """Run a rule's work. Yields, for each named output, the path to write it to.
+def step(snakemake: Any) -> Iterator[dict[str, Any]]:
+    """Run a rule's work. Yields, for each named output, the path to write it to, or a list of them.
 
     Those paths keep the outputs' file names, in a hidden folder, and are moved into place together on
     success. An output named `notes` receives what the library logged. A failure ends the rule's log with
     one line that starts with ERROR_PREFIX, which the workflow prints last.
     """
     log = Path(snakemake.log[0])
-    finals = {name: Path(path) for name, path in snakemake.output.items()}
-    drafts = {name: path.parent / f".partial-{snakemake.rule}-{log.stem}" / path.name for name, path in finals.items()}
+    hidden = f".partial-{snakemake.rule}-{log.stem}"
+    drafts = {str(path): Path(path).parent / hidden / Path(path).name for path in snakemake.output}
+    outputs: dict[str, Any] = {
+        name: drafts[paths] if isinstance(paths, str) else [drafts[path] for path in paths]
+        for name, paths in snakemake.output.items()
+    }
     try:
         with collect_notes() as notes:
             _discard(drafts)  # what a killed run left
             for draft in drafts.values():
                 draft.parent.mkdir(parents=True, exist_ok=True)
-            yield drafts
-        if "notes" in drafts:
+            yield outputs
+        if "notes" in outputs:
             named = [note | {"text": by_name(note["text"], snakemake.params.files)} for note in notes]
-            drafts["notes"].write_text(json.dumps(named, indent=1), encoding="utf-8")
-        for name, draft in drafts.items():
-            stamp(Path(), finals[name].as_posix(), draft)
-            draft.replace(finals[name])
+            outputs["notes"].write_text(json.dumps(named, indent=1), encoding="utf-8")
+        for final, draft in drafts.items():
+            stamp(Path(), Path(final).as_posix(), draft)
+            draft.replace(final)
     except Exception as error:
         message = ERROR_PREFIX + _explain(error, snakemake.rule)
         trace = "" if isinstance(error, InputError) else traceback.format_exc()

@@ -1,76 +1,62 @@
-"""What a gene is tested on: its commoner variants one by one, and its rare ones collapsed into one marker."""
+"""A batch with each trait's scores of its variants, as it passes from the scan to the LD step."""
 
-from dataclasses import asdict
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from diggof.arrays import Floats, Ints
+from diggof.arrays import Bools
 from diggof.io import npz
-from diggof.scores.variants import Cohort, Role, Scorer, centre, score_variants
+from diggof.scores.record import Role, VariantScores
 from diggof.sets.batches import Batch
-from diggof.settings import RareSettings
 
 
-def score_batch(cohort: Cohort, batch: Batch, rare: RareSettings) -> Batch:
-    """The batch with scores.
+@dataclass(frozen=True)
+class Scan:
+    batch: Batch
+    scores: Mapping[str, VariantScores]  # by trait, for `batch.variants`
+    n_genes: Mapping[str, int]  # by trait, the genes of all batches that have a variant to test
 
-    Each variant gains freq, mac, z and `role`. Each gene gains `x_linked`, which picks its null
-    model, and `collapsed_z`, which is NaN without a collapsed marker.
+
+def without_filtered(scores: VariantScores, batch: Batch, passed: Bools) -> VariantScores:
+    """`passed` marks the run's variants that the trait's own filters keep."""
+    scores.role[~passed[batch.variants["number"]]] = Role.FILTERED
+    return scores
+
+
+def adopt_scores(matched: pd.DataFrame, panel_size: int) -> VariantScores:
+    """The scores of summary statistics, as those of a trait of variance 1.
+
+    The study's frequencies and sizes serve where it gives them. Else the panel's do, which fix V up to a factor.
     """
-    scorers = [Scorer(cohort.model.null(x), saddlepoint=rare.saddlepoint) for x in (False, True)]
-    variants = pd.concat([batch.members, batch.loose]).drop_duplicates("variant").sort_values("variant")
-    scored = pd.concat(
-        score_variants(cohort, part["row"].to_numpy(), scorers[x], haploid=x).set_index(part["variant"])
-        for x in (False, True)
-        for part in [variants[variants["haploid"] == x]]
-    )
-    members, loose = (t.drop(columns="freq").join(scored, on="variant") for t in (batch.members, batch.loose))
-    is_rare = (members["role"] == Role.TESTED) & (members["mac"] <= rare.collapse_mac)
-    members.loc[is_rare, "role"] = Role.COLLAPSED
-
-    rows, haploid, freq, role = (members[name].to_numpy() for name in ("row", "haploid", "freq", "role"))
-    gene_z = members["z"].to_numpy(copy=True)
-    x_linked = np.array([haploid[span].any() for span in batch.spans], dtype=bool)
-    collapsed_z = np.full(len(x_linked), np.nan)
-    for gene, span in enumerate(batch.spans):
-        scorer = scorers[int(x_linked[gene])]
-        if x_linked[gene]:  # a set that reaches beyond X needs all its scores from one model
-            for member in span.start + np.flatnonzero(~haploid[span] & (role[span] == Role.TESTED)):
-                gene_z[member] = scorer.z(centre(cohort.read(rows[member : member + 1]))[0])[0]
-        if (picked := span.start + np.flatnonzero(role[span] == Role.COLLAPSED)).size:
-            collapsed_z[gene] = scorer.z(collapse(cohort, rows[picked], freq[picked])[None])[0]
-    owners = np.repeat(np.arange(len(x_linked)), batch.genes["size"])
-    lost = np.where(role == Role.COLLAPSED, np.isnan(collapsed_z[owners]), np.isnan(gene_z))
-    members["gene_z"] = gene_z
-    members.loc[lost & (role <= Role.COLLAPSED), "role"] = Role.EXPLAINED
-    return Batch(batch.genes.assign(x_linked=x_linked, collapsed_z=collapsed_z), members, loose)
+    given = matched.reindex(columns=["study_freq", "n"]).astype(float)
+    freq, n = given["study_freq"].to_numpy(), given["n"].to_numpy()
+    usable = (freq > 0) & (freq < 1)
+    freq = np.where(usable, freq, matched["freq"].to_numpy(float))
+    variance = 2 * freq * (1 - freq) * given["n"].fillna(given["n"].median()).fillna(panel_size).to_numpy()
+    z, mac = matched["z"].to_numpy(float), np.where(usable, 2 * n * np.minimum(freq, 1 - freq), np.nan)
+    roles = np.full(len(z), Role.TESTED, np.int8)
+    return VariantScores(freq, mac, n, z * np.sqrt(variance), variance, z, matched["signed"].to_numpy(bool), roles)
 
 
-def adopt_scores(batch: Batch) -> Batch:
-    """The same columns for a batch whose z came from summary statistics, where nothing is collapsed."""
-    members, loose = (t.assign(role=Role.TESTED) for t in (batch.members, batch.loose))
-    haploid = members["haploid"].to_numpy()
-    x_linked = np.array([haploid[span].any() for span in batch.spans], dtype=bool)
-    genes = batch.genes.assign(x_linked=x_linked, collapsed_z=np.nan)
-    return Batch(genes, members.assign(gene_z=members["z"].astype(float)), loose)
+def save_scan(path: str | Path, scan: Scan) -> None:
+    traits = pd.DataFrame({"trait": list(scan.scores), "n_genes": [scan.n_genes[name] for name in scan.scores]})
+    scores = {f"scores of {name}": pd.DataFrame(own.columns()) for name, own in scan.scores.items()}
+    batch = scan.batch
+    npz.save(path, traits=traits, genes=batch.genes, members=batch.members, variants=batch.variants, **scores)
 
 
-def collapse(cohort: Cohort, rows: Ints, freq: Floats) -> Floats:
-    """Each person's largest minor dosage among the variants, centred. With no call at all, the mean."""
-    largest = np.full(len(cohort.model.people), np.nan, dtype=np.float32)
-    for block in cohort.blocks(len(rows)):
-        dosages = cohort.read(rows[block])
-        major = freq[block] > 0.5
-        dosages[major] = 2 - dosages[major]
-        np.fmax(largest, np.fmax.reduce(dosages, axis=0), out=largest)
-    return centre(largest[None])[0][0]
+def load_scan(path: str | Path) -> Scan:
+    traits = npz.load_frame(path, "traits")
+    batch = Batch(*(npz.load_frame(path, name) for name in ("genes", "members", "variants")))
+    tables = {name: npz.load_frame(path, f"scores of {name}") for name in traits["trait"]}
+    scores = {name: VariantScores(**{c: table[c].to_numpy() for c in table}) for name, table in tables.items()}
+    return Scan(batch, scores, dict(zip(traits["trait"], traits["n_genes"].tolist(), strict=True)))
 
 
-def save_scores(path: str | Path, batch: Batch, n_genes: int) -> None:
-    npz.save(path, n_genes=np.array(n_genes), **asdict(batch))
-
-
-def load_scores(path: str | Path) -> Batch:
-    return Batch(*(npz.load_frame(path, name) for name in ("genes", "members", "loose")))
+def load_scored_variants(path: str | Path, trait: str) -> pd.DataFrame:
+    """One trait's `VariantScores` as a table, with the `number` of each variant."""
+    table = npz.load_frame(path, f"scores of {trait}").join(npz.load_frame(path, "variants", ["number"]))
+    return table[table["role"] != Role.FILTERED]

@@ -1,128 +1,83 @@
 """Marginal score statistics: the T_M of Zhang and Wu's GLM theorem."""
 
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from diggof.arrays import Floats, Ints
-from diggof.model.null_model import NullModel, TraitModel
-from diggof.model.saddlepoint import CUTOFF, Saddlepoint
+from diggof.model.interface import Block, NullModel
 from diggof.progress import progress
-from diggof.store.genotypes import Genotypes
+from diggof.scores.dosages import Cohort, Dosages
+from diggof.scores.record import Role, VariantScores
 
-_EXPLAINED = 1e-8  # share of a genotype's variance that is left after the covariates
+T = TypeVar("T")
+
 _ONE_COPY = 0.999  # dosages that add up to 1 may fall just short of it once stored
-_BLOCK_CALLS = 1 << 17  # a block of float64 that stays in the processor's cache
+_CALLS_AT_ONCE = 1 << 26  # whose carriers are listed together
 
 
-class Role(IntEnum):
-    """What becomes of a variant that passed QC."""
-
-    TESTED = 0
-    COLLAPSED = 1
-    THINNED = 2
-    COLLINEAR = 3
-    MONOMORPHIC = 4
-    EXPLAINED = 5
-    UNDER_ONE_COPY = 6
+def calibrated_z(model: NullModel, block: Block, u: Floats, variances: Floats, *, saddlepoint: bool) -> Floats:
+    z = u / np.sqrt(variances)
+    return model.correction.correct(block, z) if saddlepoint and model.correction else z
 
 
-ROLE_NAMES = [
-    "tested",
-    "collapsed",
-    "thinned by LD",
-    "collinear",
-    "monomorphic",
-    "explained by covariates",
-    "less than one allele copy",
-]
+def score_block(model: NullModel, block: Block, *, saddlepoint: bool) -> tuple[Floats, Floats, Floats]:
+    """Each row's score, variance and z. The last two are NaN where the covariates leave it no variance."""
+    u, variances = model.scores(block), model.variances(block)
+    return u, variances, calibrated_z(model, block, u, variances, saddlepoint=saddlepoint)
 
 
-def centre(dosages: Floats) -> tuple[Floats, Floats]:
-    """Dosages (variants, people) less their means, in float64 and with missing calls at 0; and the means."""
-    centred, totals, called = _centre(dosages)
-    return centred, totals / np.maximum(called, 1)
+def alike(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
+    """The items, in lists of equal key."""
+    lists: dict[Hashable, list[T]] = {}
+    for item in items:
+        lists.setdefault(key(item), []).append(item)
+    return list(lists.values())
 
 
-def _centre(dosages: Floats) -> tuple[Floats, Floats, Ints]:
-    """The centred dosages, and each variant's total and number of calls."""
-    variants, people = dosages.shape
-    missing = np.flatnonzero(np.isnan(dosages))
-    centred = dosages.astype(np.float64, order="C")
-    centred.ravel()[missing] = 0
-    called = people - np.bincount(missing // people, minlength=variants)
-    totals = centred @ np.ones(people)  # exact in any order, as dosages are multiples of a power of 2
-    centred -= (totals / np.maximum(called, 1))[:, None]
-    centred.ravel()[missing] = 0
-    return centred, totals, called
+def score_variants(cohorts: Sequence[Cohort], variants: pd.DataFrame, *, saddlepoint: bool) -> list[VariantScores]:
+    """Each trait's scores of `variants`, which gives their row, chrom and haploid, in one pass over the genotypes."""
+    found = [VariantScores.empty(len(variants)) for _ in cohorts]
+    rows, size = variants["row"].to_numpy(), max(1, _CALLS_AT_ONCE // cohorts[0].genotypes.n_people)
+    runs = [
+        (str(chrom), bool(haploid), places[start : start + size])
+        for (chrom, haploid), places in variants.groupby(["chrom", "haploid"], observed=True).indices.items()
+        for start in range(0, len(places), size)
+    ]
+    for chrom, haploid, places in progress(runs, "scores", unit="block"):
+        carriers = cohorts[0].carriers(rows[places])
+        traits = [
+            (each, each.model.null([chrom], x_linked=haploid), own) for each, own in zip(cohorts, found, strict=True)
+        ]
+        for sharing in alike(traits, lambda trait: (trait[0].model.people_identity, trait[1].identity)):
+            cohort, first, _ = sharing[0]
+            copies = np.where(cohort.model.males[cohort.model.people] & haploid, 1.0, 2.0)
+            for piece, dosages in cohort.select(rows[places], carriers):
+                freq, mac = _count_alleles(dosages, first, copies, haploid=haploid)
+                variances, at = np.where(mac < _ONE_COPY, np.nan, first.variances(dosages.block)), places[piece]
+                for _, model, scores in sharing:
+                    scores.freq[at], scores.mac[at], scores.n[at] = freq, mac, dosages.called
+                    scores.u[at], scores.variance[at] = model.scores(dosages.block), variances
+                    scores.z[at] = calibrated_z(model, dosages.block, scores.u[at], variances, saddlepoint=saddlepoint)
+    for scores in found:
+        scores.role[:] = _roles(scores)
+    return found
 
 
-class Scorer:
-    """Scores genotypes under one null model."""
-
-    def __init__(self, model: NullModel, *, saddlepoint: bool) -> None:
-        self._weights = model.weights
-        self._vectors = np.vstack([model.residuals, model.basis])
-        self._saddlepoint = Saddlepoint(model) if saddlepoint and len(model.risks) else None
-
-    def z(self, centred: Floats) -> Floats:
-        """The z of each row of centred dosages; NaN where the covariates leave it no variance."""
-        # One product per variant, so that its rounding does not depend on which others share the block.
-        products = np.matmul(self._vectors, centred[:, :, None])[:, :, 0]
-        total = np.matmul(np.square(centred)[:, None, :], self._weights)[:, 0]
-        variance = total - np.square(products[:, 1:]).sum(axis=1)
-        z = products[:, 0] / np.sqrt(np.where(variance > _EXPLAINED * total, variance, np.nan))
-        if self._saddlepoint:
-            for row in np.flatnonzero(np.abs(z) > CUTOFF):
-                z[row] = self._saddlepoint.correct(centred[row], z[row])
-        return z
+def _count_alleles(dosages: Dosages, model: NullModel, copies: Floats, *, haploid: bool) -> tuple[Floats, Floats]:
+    """The effect allele's frequency, and the minor allele's count among the people who carry information."""
+    count, alleles = dosages.count(copies) if haploid else (dosages.totals, 2.0 * dosages.called)
+    freq = count / np.where(alleles > 0, alleles, np.nan)
+    if not model.informative.all():
+        count, alleles = dosages.count(copies * model.informative)
+    return freq, np.minimum(count, alleles - count)
 
 
-@dataclass(frozen=True)
-class Cohort:
-    """The genotypes of the people analysed for one trait."""
-
-    genotypes: Genotypes
-    model: TraitModel
-
-    def read(self, rows: Ints, people: slice = slice(None)) -> Floats:
-        return self.genotypes.read(rows, self.model.people[people], self.model.males)
-
-    def blocks(self, n_variants: int) -> list[slice]:
-        size = max(1, _BLOCK_CALLS // len(self.model.people))
-        return [slice(start, start + size) for start in range(0, n_variants, size)]
-
-
-def score_variants(cohort: Cohort, rows: Ints, scorer: Scorer, *, haploid: bool) -> pd.DataFrame:
-    """For each row of the genotypes: freq, minor allele count `mac`, z, and `role`.
-
-    Where `haploid`, males count once in freq and mac. Only people who carry information count in mac.
-    """
-    model = cohort.model
-    copies = np.where(model.males[model.people] & haploid, 1.0, 2.0)
-    informative = model.null(haploid).informative
-    freq, mac, z = np.empty((3, len(rows)))
-    for block in progress(cohort.blocks(len(rows)), "scores", unit="block"):
-        dosages = cohort.read(rows[block])
-        centred, totals, called = _centre(dosages)
-        z[block] = scorer.z(centred)
-        count, alleles = _count_alleles(dosages, copies) if haploid else (totals, 2.0 * called)
-        freq[block] = count / np.where(alleles > 0, alleles, np.nan)
-        if not informative.all():
-            count, alleles = _count_alleles(dosages[:, informative], copies[informative])
-        mac[block] = np.minimum(count, alleles - count)
-    z[mac < _ONE_COPY] = np.nan
-    role = np.select([np.isfinite(z), (freq > 0) & (freq < 1)], [Role.TESTED, Role.EXPLAINED], Role.MONOMORPHIC)
-    role[(mac > 0) & (mac < _ONE_COPY)] = Role.UNDER_ONE_COPY
-    return pd.DataFrame({"freq": freq, "mac": mac, "z": z, "role": role})
-
-
-def _count_alleles(dosages: Floats, copies: Floats) -> tuple[Floats, Floats]:
-    """Per variant, the copies of the effect allele and of both alleles among people with a call."""
-    variant, person = np.divmod(np.flatnonzero(np.isnan(dosages)), len(copies))
-    counts = dosages * (copies / 2).astype(np.float32)
-    counts[variant, person] = 0
-    uncalled = np.bincount(variant, weights=copies[person], minlength=len(dosages))
-    return counts.sum(axis=1, dtype=np.float64), copies.sum() - uncalled
+def _roles(scores: VariantScores) -> Ints:
+    return np.select(
+        [(scores.mac > 0) & (scores.mac < _ONE_COPY), np.isfinite(scores.z), (scores.freq > 0) & (scores.freq < 1)],
+        [Role.UNDER_ONE_COPY, Role.TESTED, Role.EXPLAINED],
+        Role.MONOMORPHIC,
+    )

@@ -1,6 +1,7 @@
 """Shares genes among jobs. No result depends on how."""
 
 import heapq
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -9,44 +10,75 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from diggof.arrays import Bools, Ints
+from diggof.arrays import Bools, Floats, Ints
 from diggof.io import npz
+from diggof.io.genotypes.variants import variant_keys
 from diggof.sets.groups import Groups
 
 _NEIGHBOURS = 16  # genes that stay together, as they share variants
 
 
 @dataclass(frozen=True)
-class Batch:
-    """Some genes, with their variants that passed QC."""
+class Gene:
+    """A gene's variants that passed the shared QC."""
 
-    genes: pd.DataFrame  # number (the row among all genes), gene, size
-    members: pd.DataFrame  # the genes' variants, one gene after another: variant, row, haploid, ...
-    loose: pd.DataFrame  # this batch's share of the variants that are in no gene
+    number: int  # its row among all genes
+    name: str
+    variants: Ints  # rows among the run's variants
+    rows: Ints  # rows of the genotypes
+    keys: Sequence[str]
+    chrom: Sequence[str]
+    haploid: Bools
+    weights: Floats | None  # from the user's files
 
     @cached_property
-    def spans(self) -> list[slice]:
-        """Where each gene lies in `members`."""
-        return [slice(*ends) for ends in pairwise([0, *self.genes["size"].cumsum().tolist()])]
+    def chromosomes(self) -> set[str]:
+        return set(self.chrom)
+
+    @cached_property
+    def x_linked(self) -> bool:
+        return bool(self.haploid.any())
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some genes, and a share of the variants that are in no gene."""
+
+    genes: pd.DataFrame  # number, gene, size
+    members: pd.DataFrame  # one gene after another: `place` in `variants`, and `weight` if files give one
+    variants: pd.DataFrame  # number, row, chrom, haploid, key
+
+    def each_gene(self) -> Iterator[tuple[Gene, Ints]]:
+        """Each gene, with the places of its variants in `variants`."""
+        numbers, rows, haploid = (self.variants[name].to_numpy() for name in ("number", "row", "haploid"))
+        keys, chrom = (self.variants[name].to_numpy(object) for name in ("key", "chrom"))
+        places = self.members["place"].to_numpy()
+        weights = self.members["weight"].to_numpy() if "weight" in self.members else None
+        spans = pairwise([0, *self.genes["size"].cumsum().tolist()])
+        for number, name, (start, stop) in zip(self.genes["number"].tolist(), self.genes["gene"], spans, strict=True):
+            at, own = places[start:stop], None if weights is None else weights[start:stop]
+            yield Gene(number, name, numbers[at], rows[at], list(keys[at]), list(chrom[at]), haploid[at], own), at
 
 
 def save_groups(path: str | Path, groups: Groups, variants: pd.DataFrame) -> None:
-    """Store the groups with the numbers that jobs need of each variant, so that no job loads their names."""
-    numbers = variants[variants.columns.intersection(["row", "haploid", "z", "freq", "signed"])]
-    if "row" not in numbers:
-        numbers = numbers.assign(row=np.arange(len(variants)))
-    npz.save(
-        path,
-        genes=groups.table,
-        offsets=groups.offsets,
-        members=groups.members,
-        variants=numbers.assign(usable=(variants["status"] == "ok").to_numpy()),
+    """Store the groups with what jobs need of each variant. Keys are packed, so that a job decodes only its own."""
+    keys = np.frombuffer("".join(f"{key}\0" for key in variant_keys(variants)).encode(), np.uint8)
+    numbers = pd.DataFrame(
+        {
+            "row": variants["row"] if "row" in variants else np.arange(len(variants)),
+            "chrom": variants["chrom"].astype("category"),
+            "haploid": variants["haploid"],
+            "usable": (variants["status"] == "ok").to_numpy(),
+        }
     )
+    weights = np.empty(0) if groups.weights is None else groups.weights
+    arrays = {"offsets": groups.offsets, "members": groups.members, "weights": weights, "keys": keys}
+    npz.save(path, genes=groups.table, variants=numbers, **arrays)
 
 
 def load_groups(path: str | Path) -> Groups:
-    table = npz.load_frame(path, "genes")
-    return Groups(table, npz.load_array(path, "offsets"), npz.load_array(path, "members"))
+    offsets, members, weights = (npz.load_array(path, name) for name in ("offsets", "members", "weights"))
+    return Groups(npz.load_frame(path, "genes"), offsets, members, weights if weights.size else None)
 
 
 def member_genes(groups: Groups) -> Ints:
@@ -54,24 +86,43 @@ def member_genes(groups: Groups) -> Ints:
     return np.repeat(np.arange(len(groups.table)), np.diff(groups.offsets))
 
 
-def load_batch(path: str | Path, batch: int, n_batches: int, passed: Bools | None = None) -> tuple[Batch, int]:
-    """One batch of the saved groups, and the number of genes in all batches.
+class Batches:
+    """The saved groups, shared among `count` batches."""
 
-    `passed` marks the variants that the trait's own filters keep.
-    """
-    groups, variants = load_groups(path), npz.load_frame(path, "variants")
-    usable = variants.pop("usable").to_numpy() & (True if passed is None else passed)
-    variants["variant"] = np.arange(len(variants))
-    owners = member_genes(groups)[usable[groups.members]]
-    members = groups.members[usable[groups.members]]
-    sizes = np.bincount(owners, minlength=len(groups.table))
-    mine = (assign_batches(sizes, n_batches) == batch) & (sizes > 0)
-    loose = usable.copy()
-    loose[members] = False
-    genes = pd.DataFrame({"number": np.arange(len(sizes)), "gene": groups.table["gene"], "size": sizes})
-    chosen = members[mine[owners]], np.array_split(np.flatnonzero(loose), n_batches)[batch]
-    tables = (table.reset_index(drop=True) for table in (genes[mine], *(variants.iloc[c] for c in chosen)))
-    return Batch(*tables), int(np.count_nonzero(sizes))
+    def __init__(self, path: str | Path, count: int = 1) -> None:
+        self._path, self._count = path, count
+        self._groups, self._variants = load_groups(path), npz.load_frame(path, "variants")
+        self._usable = self._variants.pop("usable").to_numpy()
+        self._pairs = np.flatnonzero(self._usable[self._groups.members])
+        self._owners, self._members = member_genes(self._groups)[self._pairs], self._groups.members[self._pairs]
+        self._sizes = np.bincount(self._owners, minlength=len(self._groups.table))
+
+    def n_genes(self, passed: Bools | None = None) -> int:
+        """The genes with a usable variant among those that `passed` a trait's own filters."""
+        return len(np.unique(self._owners if passed is None else self._owners[passed[self._members]]))
+
+    def __getitem__(self, batch: int) -> Batch:
+        loose = self._usable.copy()
+        loose[self._members] = False
+        genes = np.flatnonzero(assign_batches(self._sizes, self._count) == batch)
+        return self.of_genes(genes, np.array_split(np.flatnonzero(loose), self._count)[batch])
+
+    def of_genes(self, genes: Ints, others: Ints) -> Batch:
+        """A batch of those `genes` that have a usable variant, and of some `others` among the variants."""
+        genes, mine = np.unique(genes[self._sizes[genes] > 0]), np.isin(self._owners, genes)
+        numbers = np.union1d(self._members[mine], others)
+        members = pd.DataFrame({"place": numbers.searchsorted(self._members[mine])})
+        if self._groups.weights is not None:
+            members["weight"] = self._groups.weights[self._pairs[mine]]
+        names = self._groups.table["gene"].array.take(genes)
+        variants = self._variants.iloc[numbers].reset_index(drop=True).assign(number=numbers, key=self._keys(numbers))
+        return Batch(pd.DataFrame({"number": genes, "gene": names, "size": self._sizes[genes]}), members, variants)
+
+    def _keys(self, numbers: Ints) -> pd.Series:
+        text = npz.load_array(self._path, "keys")
+        ends = np.append(-1, np.flatnonzero(text == 0))
+        spans = zip(ends[numbers].tolist(), ends[numbers + 1].tolist(), strict=True)
+        return pd.Series([text[start + 1 : stop].tobytes().decode() for start, stop in spans], dtype="str")
 
 
 def assign_batches(sizes: Ints, n_batches: int) -> Ints:

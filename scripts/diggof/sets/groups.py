@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from diggof.arrays import Ints
+from diggof.arrays import Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.build_check import declared_clues, gene_clues, range_clues, require_one_build, variant_clues
 from diggof.genome.chromosomes import AUTOSOMES, sort_key
@@ -41,6 +41,7 @@ class Groups:
     table: pd.DataFrame
     offsets: Ints
     members: Ints
+    weights: Floats | None = None  # of each member, where the user's files give them
 
 
 class _Files:

@@ -59,6 +59,13 @@ class Genotypes:
         return np.concatenate([file.storage == Storage.DOSAGE for file in self._files])
 
     @cached_property
+    def plain_calls(self) -> Bools:
+        """For each row, whether `read_packed` gives all that `read` needs."""
+        return np.concatenate(
+            [(file.storage == Storage.PACKED) & ~(file.haploid & file.ploidy_unknown) for file in self._files]
+        )
+
+    @cached_property
     def has_dosages(self) -> bool:
         """Whether any row is fractional."""
         return bool(self.fractional.any())
@@ -79,7 +86,7 @@ class Genotypes:
                 piece = np.empty((len(places), dosages.shape[1]), np.float32)
                 self._decode(number, storage, local, chosen, piece)
                 dosages[places] = piece
-        if males is not None and (haploid := self._haploid[wanted]).any():
+        if males is not None and (haploid := self.haploid[wanted]).any():
             male = males if chosen is None else males[chosen]
             for place in np.flatnonzero(haploid):
                 row = dosages[place]
@@ -121,7 +128,8 @@ class Genotypes:
         return align_people([(file.name, npz.load_frame(file.index, "people")) for file in self._files])
 
     @cached_property
-    def _haploid(self) -> Bools:
+    def haploid(self) -> Bools:
+        """For each row, whether it lies on X outside the PARs."""
         return np.concatenate([file.haploid for file in self._files])
 
     @cached_property

@@ -1,0 +1,70 @@
+"""The models of independent people: the GLM, and the plain correlation of an LD panel."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from diggof.arrays import Bools, Floats
+from diggof.model.interface import Adjustment, Block, NullModel, TailCorrection, row_products, unexplained
+from diggof.model.saddlepoint import Saddlepoint
+
+
+@dataclass(frozen=True, eq=False)
+class DiagonalAdjustment(Adjustment):
+    """P = W - B'B."""
+
+    weights: Floats  # the diagonal of W; 0 for people whose trait the covariates settle
+    basis: Floats  # B: (terms, people), with B'B = WZ (Z'WZ)^-1 Z'W for the covariates Z
+
+    def variances(self, block: Block) -> Floats:
+        total = row_products(block**2, self.weights[None])[:, 0]
+        return unexplained(total, np.square(row_products(block, self.basis)).sum(axis=1))
+
+    def covariance(self, block: Block, other: Block | None = None) -> Floats:
+        left, explained = self._weighted(block), self._projected(block)
+        right, both = (left, explained) if other is None else (self._weighted(other), self._projected(other))
+        gram = left @ right.T
+        return (gram if isinstance(gram, np.ndarray) else gram.toarray()) - explained @ both.T
+
+    @cached_property
+    def identity(self) -> bytes:
+        return hashlib.sha256(self.weights.tobytes() + self.basis.tobytes()).digest()
+
+    @cached_property
+    def root_weights(self) -> Floats:
+        return np.sqrt(self.weights)
+
+    @cached_property
+    def _basis_by_person(self) -> Floats:
+        return np.ascontiguousarray(self.basis.T)
+
+    def _projected(self, block: Block) -> Floats:
+        return block @ (self._basis_by_person if isinstance(block, csr_array) else self.basis.T)
+
+    def _weighted(self, block: Block) -> Block:
+        if isinstance(block, csr_array):
+            return csr_array((block.data * self.root_weights[block.indices], block.indices, block.indptr), block.shape)
+        return block * self.root_weights
+
+
+@dataclass(frozen=True, eq=False)
+class GlmNull(DiagonalAdjustment, NullModel):
+    residuals: Floats  # divided by the root of the dispersion
+    risks: Floats  # fitted probabilities of a binary trait; empty for other traits
+
+    @cached_property
+    def informative(self) -> Bools:
+        return self.weights > 0
+
+    def tail(self) -> TailCorrection | None:
+        return Saddlepoint(self.risks, self.weights, self.basis) if len(self.risks) else None
+
+
+def panel_adjustments(males: Bools) -> tuple[DiagonalAdjustment, DiagonalAdjustment]:
+    """Under these, LD is the plain correlation of genotypes: in everyone, and within the sexes for X."""
+    n = len(males)
+    sexes = [group / np.sqrt(group.sum()) for group in (males, ~males) if group.any()]
+    return DiagonalAdjustment(np.ones(n), np.full((1, n), n**-0.5)), DiagonalAdjustment(np.ones(n), np.array(sexes))

@@ -1,0 +1,87 @@
+"""The fitted models of some traits, in one file. An array that several models hold is kept once."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+from functools import lru_cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from diggof.io import npz
+from diggof.model.interface import Adjustment
+from diggof.model.trait_model import TraitModel
+
+# Each model, and its module. A model is a dataclass of arrays, numbers, text and other such dataclasses.
+MODELS = {
+    "DiagonalAdjustment": "diggof.model.diagonal",
+    "GlmNull": "diggof.model.diagonal",
+}
+
+
+def save_models(path: str | Path, models: Mapping[str, TraitModel[Adjustment]]) -> None:
+    arrays: dict[str, Any] = {}
+
+    def entry(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            digest = hashlib.sha256(f"{value.dtype}{value.shape}".encode() + value.tobytes()).hexdigest()
+            arrays[digest] = value
+            return {"array": digest}
+        if (kind := type(value).__name__) in MODELS:
+            return {"kind": kind, "fields": {field.name: entry(getattr(value, field.name)) for field in fields(value)}}
+        return value
+
+    index = {
+        name: [entry(model.people), entry(model.males), {key: entry(part) for key, part in model.parts.items()}]
+        for name, model in models.items()
+    }
+    npz.save(path, index=np.frombuffer(json.dumps(index).encode(), np.uint8), **arrays)
+
+
+def load_models(path: str | Path) -> dict[str, TraitModel[Any]]:
+    """The models by trait. A part is read when it is asked for."""
+    file = _File(path)
+    return {
+        name: TraitModel(file.build(people), file.build(males), _Parts(file, parts))
+        for name, (people, males, parts) in json.loads(npz.load_array(path, "index").tobytes()).items()
+    }
+
+
+class _File:
+    def __init__(self, path: str | Path) -> None:
+        self._path = path
+        self._arrays: WeakValueDictionary[str, Any] = WeakValueDictionary()
+
+    def build(self, entry: Any) -> Any:
+        if not isinstance(entry, dict):
+            return entry
+        if "kind" in entry:
+            kind = getattr(import_module(MODELS[entry["kind"]]), entry["kind"])
+            return kind(**{name: self.build(item) for name, item in entry["fields"].items()})
+        if (array := self._arrays.get(entry["array"])) is None:
+            array = self._arrays[entry["array"]] = npz.load_array(self._path, entry["array"])
+        return array
+
+
+class _Parts(Mapping[str, Any]):
+    """Holds the last two parts used, as a mixed model has a large one for every chromosome."""
+
+    def __init__(self, file: _File, entries: Mapping[str, Any]) -> None:
+        self._entries = entries
+        self._load = lru_cache(2)(lambda key: file.build(entries[key]))
+
+    def __getitem__(self, key: str) -> Any:
+        return self._load(key)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._entries
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)

@@ -1,0 +1,31 @@
+"""One job's work for many traits, in several processes where the job has threads."""
+
+import logging
+import multiprocessing
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+
+from diggof.pipeline.step import collect_notes
+
+log = logging.getLogger(__name__)
+_WORK: list[Callable[[int], None]] = []  # forked workers inherit it, so it may be a closure
+
+
+def for_each(work: Callable[[int], None], count: int, threads: int) -> None:
+    """Call work(0) to work(count - 1). What they log is kept, in that order."""
+    if min(count, threads) < 2:
+        for number in range(count):
+            work(number)
+        return
+    _WORK[:] = [work]
+    with ProcessPoolExecutor(min(count, threads), multiprocessing.get_context("fork")) as pool:
+        for notes in pool.map(_notes_of, range(count)):
+            for note in notes:
+                level = logging.WARNING if note["level"] == "warning" else logging.INFO
+                log.log(level, "%s", note["text"], extra={"urgent": "urgent" in note})
+
+
+def _notes_of(number: int) -> list[dict[str, str]]:
+    with collect_notes() as notes:
+        _WORK[0](number)
+    return notes
