@@ -68,8 +68,4 @@ rule plot_gene_nulls:
 
 
 # The Snakefile has included guard.smk already, before these rules.
-if workflow.is_main_process:
-    try:
-        guard(Path.cwd(), [str(name) for each in workflow.rules for name in (*each.output, *each.log)], TRAIT_FOLDERS)
-    except InputError as error:
-        sys.exit(f"{ERROR_PREFIX}{error}")
+guard_outputs(TRAIT_FOLDERS, INPUT_FILES)

@@ -5,7 +5,8 @@ import re
 import time
 
 from diggof.config.load import load_layers
-from diggof.pipeline.messages import failure, resume_command, summary
+from diggof.pipeline.events import leftovers, say
+from diggof.pipeline.messages import failure, resume_command, set_aside, summary
 from diggof.pipeline.ownership import claim, require_writable
 from diggof.pipeline.plan import Plan
 from diggof.pipeline.resources import capped_batches
@@ -57,13 +58,15 @@ wildcard_constraints:
 
 
 onstart:
-    claim(Path.cwd(), CONFIG_FILES[0], WRITTEN, TRAIT_FOLDERS)
+    if copy := claim(Path.cwd(), CONFIG_FILES[0], written_by(workflow.rules), TRAIT_FOLDERS):
+        say(set_aside(OUTPUT, copy))
 
 
 onsuccess:
-    if (OUTPUT / "run.json").exists():
-        atexit.register(lambda: print(summary(OUTPUT)))
+    if not IS_WATCHED and any(job.rule.name == "record_run" for job in workflow.dag.jobs):
+        atexit.register(lambda stale: print(summary(OUTPUT, leftovers=stale)), leftovers(workflow.dag))
 
 
 onerror:
-    atexit.register(print, failure(OUTPUT, resume_command(CONFIG_FILES[0]), STARTED), file=sys.stderr)
+    if not IS_WATCHED:
+        atexit.register(print, failure(OUTPUT, resume_command(CONFIG_FILES[0]), STARTED), file=sys.stderr)

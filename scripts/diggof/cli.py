@@ -2,24 +2,29 @@
 
 import argparse
 import io
+import shlex
 import sys
-import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from diggof.config.load import input_files, load_layers, require_files
 from diggof.config.starter import copy_example, write_config
 from diggof.errors import InputError
-from diggof.names import trait_folders
-from diggof.pipeline.launch import NO_RUN_FLAGS, has_flag, run_snakemake
-from diggof.pipeline.messages import failure, resume_command, summary, wrap
-from diggof.pipeline.outputs import declared
-from diggof.pipeline.ownership import claim, guard
-from diggof.pipeline.step import ERROR_PREFIX, collect_notes
+from diggof.pipeline.bytecode import keep_bytecode
+from diggof.pipeline.display import Display
+from diggof.pipeline.flags import NO_RUN_FLAGS, has_flag, overrides
+from diggof.pipeline.launch import guard_by_rules, run_snakemake, run_watched
+from diggof.pipeline.messages import interrupted, resume_command, summary, wrap
+from diggof.pipeline.ownership import require_writable
+from diggof.pipeline.step import ERROR_PREFIX, collect_notes, named
 from diggof.settings import Config
 from diggof.version import __version__
 
-_SNAKEMAKE_FLAGS = "Other flags, such as --cores N, --profile slurm or --dry-run, go to Snakemake."
+_SNAKEMAKE_FLAGS = (
+    "--verbose shows Snakemake's output, which logs/snakemake.log always keeps. "
+    "Other flags, such as --cores N, --profile slurm or --dry-run, go to Snakemake."
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -29,6 +34,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options, flags = parser.parse_known_args(arguments)
     if flags and options.command in ("init", "check"):
         parser.error(f"unrecognized arguments: {' '.join(flags)}")
+    keep_bytecode()
+    again = shlex.join(["diggof", *(sys.argv[1:] if arguments is None else arguments)])
     try:
         if options.command == "init":
             path = write_config(options.folder)
@@ -40,7 +47,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
             return reproduce(options.study, options.folder, quick=options.quick, flags=flags)
         else:
-            return run(options.config if options.command == "run" else copy_example(options.folder), flags)
+            config_path = options.config if options.command == "run" else copy_example(options.folder)
+            again = resume_command(config_path, flags)
+            return run(config_path, flags)
+    except KeyboardInterrupt:
+        line = "Interrupted." if options.command in ("init", "check") else interrupted(again)
+        print("\r" * sys.stderr.isatty() + line, file=sys.stderr)
+        return 130
     except (InputError, OSError) as error:
         print(f"{ERROR_PREFIX}{error}", file=sys.stderr)
         return 1
@@ -48,22 +61,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run(config_path: Path, flags: Sequence[str]) -> int:
-    """Run the workflow, and end on its top genes or its error."""
-    if has_flag(flags, "--config", "-C", *NO_RUN_FLAGS):  # Snakemake reads these, and its hooks speak
+    """Run the workflow: say what was read, show its progress, and end on its findings or its error."""
+    if has_flag(flags, *NO_RUN_FLAGS):
         return run_snakemake(config_path, flags)
     from diggof.pipeline.check import check_quickly
 
-    config = _load_guarded(config_path)
-    with collect_notes():  # the rule check_inputs says these; this only spares a queue of doomed jobs
+    config = _load(config_path, overrides(flags))
+    output = Path(config.output)
+    display = Display(output)
+    with collect_notes() as notes:  # the rule check_inputs does this too, but beside a queue of doomed jobs
         check_quickly(config)
-    output, started = Path(config.output), time.time()
-    if not any((output / ".snakemake" / "locks").glob("*")):  # else Snakemake refuses to start
-        claim(output, config_path, *_written(config))
-    code = run_snakemake(config_path, [*flags, "--no-hooks", "--directory", str(output)])
-    if code:
-        print(failure(output, resume_command(config_path, flags), started), file=sys.stderr)
-    elif (output / "run.json").exists():
-        print(summary(output))
+    display.show_notes(named(notes, input_files(config)))
+    hooked = [flag for flag in flags if flag != "--no-hooks"]  # one of them sets another config's results aside
+    code = run_watched(config_path, hooked, display, resume_command(config_path, flags))
+    if not code and display.planned:
+        whole = display.recorded and (output / "run.json").exists()
+        print(summary(output, display.warned, display.leftovers) if whole else f"\nThe files are in {output}.")
     return code
 
 
@@ -71,26 +84,22 @@ def check(config_path: Path) -> None:
     """Read every input, and print what would be analysed."""
     from diggof.pipeline.check import check_fully
 
-    config = _load_guarded(config_path)
+    config = _load(config_path, {})
+    guard_by_rules(config_path, Path(config.output))
     with collect_notes() as notes:
         try:
             check_fully(config)
         finally:
             for note in notes:
                 print(wrap("warning: " * (note["level"] == "warning") + note["text"]), flush=True)
-    print(f"The inputs are in order. Next: diggof run {config_path}")
+    print(f"The inputs are in order. Next: diggof run {shlex.quote(str(config_path))}")
 
 
-def _load_guarded(config_path: Path) -> Config:
-    config = load_layers([config_path], {})
+def _load(config_path: Path, settings: Mapping[str, Any]) -> Config:
+    config = load_layers([config_path], settings)
     require_files(config)
-    guard(Path(config.output), *_written(config), input_files(config))
+    require_writable(Path(config.output))
     return config
-
-
-def _written(config: Config) -> tuple[list[str], list[str]]:
-    """The patterns of the names that a run writes, and its traits' folders."""
-    return declared(from_sumstats=bool(config.sumstats)), list(trait_folders(config.traits or config.sumstats))
 
 
 def _parser() -> argparse.ArgumentParser:

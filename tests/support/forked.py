@@ -3,7 +3,6 @@
 Use it to test what a run computes. Tests of processes, signals and the terminal need `support.workflow`.
 """
 
-import contextlib
 import importlib
 import os
 import runpy
@@ -59,7 +58,7 @@ def _be_child(arguments, cwd, screen):
     try:
         os.dup2(screen, 1)
         os.dup2(screen, 2)
-        sys.stdout = sys.stderr = os.fdopen(1, "w", buffering=1, encoding="utf-8")
+        sys.stdout = sys.stderr = os.fdopen(1, "w", buffering=1, encoding="utf-8", closefd=False)
         os.chdir(cwd or Path.cwd())
         from snakemake.script import PythonScript
 
@@ -77,16 +76,30 @@ def _be_child(arguments, cwd, screen):
         os._exit(code if isinstance(code, int) else 1)
 
 
-def _call_snakemake(words, *_, **__):
+def _call_snakemake(words, env, stderr=None, stdout=None):
+    """Fork again, so that Snakemake has its own folder and streams, as it has in a real run."""
     from snakemake.cli import main
 
-    with contextlib.chdir(Path.cwd()):
-        try:
-            main(words[words.index("snakemake") + 1 :])
-        except SystemExit as stop:
-            if not isinstance(stop.code, int):
-                print(stop.code)
-            return int(bool(stop.code))
+    sys.stdout.flush()
+    if child := os.fork():
+        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    code = 1
+    try:
+        os.environ.update(env)
+        sys.stdout, sys.stderr = (
+            os.fdopen(os.dup2(file.fileno(), number) if file else number, "w", 1, "utf-8", closefd=False)
+            for number, file in ((1, stdout), (2, stderr))
+        )
+        main(words[words.index("snakemake") + 1 :])
+    except SystemExit as stop:
+        if not isinstance(stop.code, int):
+            print(stop.code, file=sys.stderr)
+        code = int(bool(stop.code))
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        sys.stdout.flush()
+        os._exit(code)
 
 
 def _execute_script(_, fname, edit=False):

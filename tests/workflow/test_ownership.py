@@ -4,7 +4,6 @@ import shutil
 
 import pytest
 
-from diggof.pipeline.outputs import declared
 from support.forked import command, copy_case, run_config
 
 
@@ -33,11 +32,6 @@ def test_files_under_every_name_that_a_run_writes_are_named_and_kept(finished, t
         assert outcome.code == 1
         assert [name for name in mine if name not in outcome.screen] == []
         assert contents(study / "results") == mine
-
-
-def test_the_declared_names_are_those_of_the_rules(finished):
-    values = {"trait": "disease", "part": 0, "batch": 0, "kind": "tables"}
-    assert {name.format(**values) for name in declared(from_sumstats=False)} <= set(contents(finished / "results"))
 
 
 def test_an_edited_result_is_kept(finished, tmp_path):

@@ -2,8 +2,6 @@
 
 import json
 import shlex
-import sys
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,8 +12,10 @@ import yaml
 from diggof.errors import InputError
 from diggof.paper.cohorts.stand_ins import SAFEGUARDS, STAND_INS, StandIn
 from diggof.paper.figures.plots import OUTPUTS
-from diggof.pipeline.launch import NO_RUN_FLAGS, has_flag, run_snakemake
-from diggof.pipeline.messages import failure, summary, wrap
+from diggof.pipeline.display import Display
+from diggof.pipeline.flags import NO_RUN_FLAGS, has_flag
+from diggof.pipeline.launch import run_snakemake, run_watched
+from diggof.pipeline.messages import summary, wrap
 from diggof.pipeline.ownership import require_writable
 from diggof.pipeline.paths import ROOT
 
@@ -37,16 +37,20 @@ def reproduce(study: str, folder: Path, *, quick: bool, flags: Sequence[str]) ->
     _protect_real_results(folder / "results")
     require_writable(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    started = time.time()
+    again = shlex.join(["diggof", "reproduce", study, str(folder), *["--quick"] * quick, *flags])
+    warned: list[str] = []
     for stage in _stages(study, folder, quick):
         print(stage.purpose, flush=True)
-        own = ["--no-hooks", "--directory", str(stage.directory.absolute())]
-        if code := run_snakemake(stage.config, [*flags, *own], stage.snakefile):
-            again = shlex.join(["diggof", "reproduce", study, str(folder), *["--quick"] * quick, *flags])
-            print(failure(stage.directory, again, started), file=sys.stderr)
+        own, display = [*flags, "--no-hooks"], Display(stage.directory)
+        if has_flag(flags, *NO_RUN_FLAGS):
+            code = run_snakemake(stage.config, [*own, "--directory", str(display.output)], stage.snakefile)
+        else:
+            code = run_watched(stage.config, own, display, again, stage.snakefile)
+        warned = display.warned
+        if code:
             return code
     if not has_flag(flags, *NO_RUN_FLAGS):
-        print(_closing_words(study, folder / "results"))
+        print(_closing_words(study, folder / "results", warned))
     return 0
 
 
@@ -83,11 +87,11 @@ def _stages(study: str, folder: Path, quick: bool) -> Iterator[_Stage]:
     yield _Stage("Analysing it with the paper's settings.", "rules/paper_analysis.smk", config, results)
 
 
-def _closing_words(study: str, results: Path) -> str:
+def _closing_words(study: str, results: Path, warned: Sequence[str]) -> str:
     if study not in STAND_INS:
         return f"\nThe paper's {len(OUTPUTS[study])} {study} are in {results}. All their data are simulated."
     where = f"The paper's figures are paper_qq.png and null_distributions.png in {results / study}."
-    return f"{summary(results)}\n{wrap(where)}\nThis cohort is simulated: its genes say nothing of the disease."
+    return f"{summary(results, warned)}\n{wrap(where)}\nThis cohort is simulated: its genes say nothing of the disease."
 
 
 def _write(path: Path, settings: Mapping[str, Any]) -> Path:

@@ -2,37 +2,59 @@
 
 import json
 import math
+import re
 import shlex
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from diggof.names import lead_test
+from diggof.pipeline.outputs import TRANSCRIPT
 from diggof.pipeline.step import ERROR_PREFIX
 
+_SHOWN_TRAITS, _SHOWN_LEFTOVERS, _SHOWN_ERROR_LINES = 20, 5, 8
 
-def summary(output: Path) -> str:
-    """The warnings and top genes of a finished run, and where its results are."""
+
+def summary(output: Path, warned: Collection[str] = (), leftovers: Sequence[str] = ()) -> str:
+    """The findings of a finished run, any warnings beyond those already `warned` of, and where its results are."""
     run = json.loads((output / "run.json").read_bytes())
-    lines = ["", *(wrap(f"warning: {warning}") for warning in run["warnings"])]
-    current = {trait["folder"] for trait in run["traits"].values()}
-    for folder in sorted({path.parent.name for path in output.glob("*/genes.tsv")} - current):
-        lines.append(wrap(f"warning: {_short(output / folder)} is left from a run with other settings."))
-    for name, trait in run["traits"].items():
-        lines += _trait_lines(name + " (simulated data)" * run["config"]["simulated"], trait)
-        lines += ["", f"  All genes: {_short(output / trait['folder'] / 'genes.tsv')}"]
-    lines += ["", f"Results are in {_short(output)}. Open {_short(output / 'report.html')} first."]
-    return "\n".join(lines).replace("\n\n\n", "\n\n")
+    traits = list(run["traits"].items())
+    lines = ["", *(wrap(f"warning: {text}") for text in run["warnings"] if text not in warned)]
+    lines += _leftover_lines(output, {trait["folder"] for _, trait in traits}, leftovers)
+    n_genes = 10 if len(traits) == 1 else 5 if len(traits) <= 3 else 0
+    if len(traits) > _SHOWN_TRAITS:
+        traits.sort(key=lambda item: -item[1]["n_significant"])
+    lines.append("")
+    for name, trait in traits[:_SHOWN_TRAITS]:
+        lines.append(_headline(name + " (simulated data)" * run["config"]["simulated"], trait, output))
+        if n_genes:
+            where = _short(output / trait["folder"] / "genes.tsv")
+            lines += [*_gene_lines(trait, n_genes), "", f"  All genes: {where}", ""]
+    if len(traits) > _SHOWN_TRAITS:
+        lines.append(f"The report has the other {len(traits) - _SHOWN_TRAITS:,} traits, with no more findings each.")
+    lines.append("")
+    if count := len(run["warnings"]):
+        lines.append(f"Read the {count:,} warnings above." if count > 1 else "Read the warning above.")
+    lines.append(f"Results are in {_short(output)}. Open {_short(output / 'report.html')} first.")
+    return re.sub(r"(^|\n)\n+", r"\1\n", "\n".join(lines))
+
+
+def set_aside(output: Path, copy: Path) -> str:
+    return f"warning: another config or version wrote to {output}. Its results are kept in {copy}."
 
 
 def resume_command(config: str | Path, flags: Sequence[str] = ()) -> str:
     return shlex.join(["diggof", "run", str(config), *flags])
 
 
-def failure(output: Path, command: str, since: float) -> str:
-    """How to resume with `command`, then the first error that a step logged after the time `since`."""
+def failure(output: Path, command: str, since: float, errors: Sequence[str] = ()) -> str:
+    """How to resume with `command`, then the first error that a step logged after the time `since`.
+
+    If no step could say why, the first of Snakemake's `errors` stand in.
+    """
     logs = sorted((path.stat().st_mtime, path) for path in (output / "logs").rglob("*.log"))
+    logs = [(changed, path) for changed, path in logs if path != output / TRANSCRIPT]
     for changed, path in logs:
         _, found, error = ("\n" + path.read_text(errors="replace")).rpartition("\n" + ERROR_PREFIX)
         if found and changed >= since - 1:  # file times can be coarser than the clock
@@ -43,24 +65,53 @@ def failure(output: Path, command: str, since: float) -> str:
             f"\n{ERROR_PREFIX}{_short(output)} is locked by a run that was killed or is still going. "
             f"If none is going, run `{command} --unlock`, then resume with `{command}`."
         )
-    return f"\n{ERROR_PREFIX}the run stopped early. Finished steps are kept; resume with `{command}`."
+    said = ["", *"\n".join(errors).splitlines()[:_SHOWN_ERROR_LINES]]
+    said += [f"Snakemake's whole account is in {_short(output / TRANSCRIPT)}."] * bool(errors)
+    return "\n".join([*said, f"{ERROR_PREFIX}the run stopped early. {_how_to_resume(command)}"])
+
+
+def interrupted(command: str) -> str:
+    return f"Interrupted. {_how_to_resume(command)}"
+
+
+def _how_to_resume(command: str) -> str:
+    return f"Finished steps are kept; resume with `{command}`."
 
 
 def wrap(text: str) -> str:
-    return textwrap.fill(text, 100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+    return textwrap.fill(
+        printable(text.replace("\n", " ")), 100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
 
 
-def _trait_lines(title: str, trait: Mapping[str, Any]) -> list[str]:
-    lines = [
-        "",
-        f"{_printable(title)}: {trait['n_significant']:,} of {trait['n_tested']:,} tested genes are "
-        f"significant (* is p < {trait['threshold']:.2g})",
-    ]
-    names = [_printable(gene["gene"]) for gene in trait["top"]]
+def _leftover_lines(output: Path, folders: Collection[str], leftovers: Sequence[str]) -> list[str]:
+    others = {path.parent.name for path in output.glob("*/genes.tsv")} - set(folders)
+    names = [*sorted(others), *(name for name in leftovers if name.partition("/")[0] not in others)]
+    if not names:
+        return []
+    listed = ", ".join(str(_short(output / name)) for name in names[:_SHOWN_LEFTOVERS])
+    more = f" and {len(names) - _SHOWN_LEFTOVERS:,} more" * (len(names) > _SHOWN_LEFTOVERS)
+    return [wrap(f"warning: {listed}{more} {'are' if names[1:] else 'is'} left from a run with other settings.")]
+
+
+def _headline(title: str, trait: Mapping[str, Any], output: Path) -> str:
+    loci = ""
+    if trait["n_significant"] and (table := output / trait["folder"] / "loci.tsv").is_file():
+        count = len(table.read_bytes().splitlines()) - 1
+        loci = f", in {count:,} {'locus' if count == 1 else 'loci'}"
+    return (
+        f"{printable(title)}: {trait['n_significant']:,} of {trait['n_tested']:,} tested genes are "
+        f"significant{loci} (* is p < {trait['threshold']:.2g})"
+    )
+
+
+def _gene_lines(trait: Mapping[str, Any], count: int) -> list[str]:
+    lines, top = [], trait["top"][:count]
+    names = [printable(gene["gene"]) for gene in top]
     width = max(map(len, ["gene", *names]))
     if names:
         lines += ["", f"  {'gene':<{width}}  chrom  markers  p_{lead_test(trait['tests'])}"]
-    for name, gene in zip(names, trait["top"], strict=True):
+    for name, gene in zip(names, top, strict=True):
         star = " *" * (gene["mlog10p"] > -math.log10(trait["threshold"]))
         lines.append(f"  {name:<{width}}  {gene['chrom']:>5}  {gene['n_tested']:>7}  {_p(gene['mlog10p'])}{star}")
     return lines
@@ -73,7 +124,7 @@ def _p(mlog10p: float) -> str:
     return f"{mantissa}e{int(exponent) - shift:+03d}"
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     return "".join(character if character.isprintable() else "?" for character in text)
 
 

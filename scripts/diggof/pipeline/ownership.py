@@ -5,7 +5,6 @@ import json
 import os
 import re
 import shutil
-import sys
 import tempfile
 import time
 from collections.abc import Collection, Iterable
@@ -14,18 +13,16 @@ from typing import Any
 
 from diggof.errors import InputError
 from diggof.names import safe_name
-from diggof.pipeline.outputs import FIGURES, existing
-from diggof.pipeline.stamps import RECORDS, is_unchanged, record_of, stamp
+from diggof.pipeline.outputs import FIGURES, TRANSCRIPT, TRANSCRIPT_HEADING, existing
+from diggof.pipeline.paths import user_cache
+from diggof.pipeline.stamps import RECORDS, is_unchanged, record_of, stamp, stamped
 
 _USAGE = re.compile(rb"^used: [\d.]+ s of CPU, \d+ MB of memory\n(error: .*)?\Z", re.MULTILINE | re.DOTALL)
 
 
 def require_writable(output: Path) -> None:
     """Stop unless the results, and Snakemake's cache, can be written."""
-    cache = os.environ.get("XDG_CACHE_HOME") or Path.home() / (
-        "Library/Caches" if sys.platform == "darwin" else ".cache"
-    )
-    for path, fix in ((output, "`output`"), (Path(cache, "snakemake"), "XDG_CACHE_HOME")):
+    for path, fix in ((output, "`output`"), (user_cache() / "snakemake", "XDG_CACHE_HOME")):
         folder = next(each for each in (path, *path.absolute().parents) if os.access(each, os.F_OK))
         if not (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)):
             raise InputError(f"{folder} cannot be written. Set {fix} to a folder that you can write to.")
@@ -55,6 +52,9 @@ def is_ours(output: Path, name: str) -> bool:
     path = output / name
     if path.is_symlink() or not path.is_file():
         return False
+    if name == TRANSCRIPT:
+        with path.open("rb") as file:
+            return TRANSCRIPT_HEADING.encode().startswith(file.read(len(TRANSCRIPT_HEADING)))
     if name.startswith("logs/"):  # a log proves itself, as a full disk may have no room for a stamp
         text = path.read_bytes()
         failed = b"\nerror: " in b"\n" + text and (output / ".snakemake").is_dir() and not (output / RECORDS).exists()
@@ -62,26 +62,25 @@ def is_ours(output: Path, name: str) -> bool:
     return is_unchanged(output, name) if record_of(output, name).exists() else _predates_stamps(output, name)
 
 
-def claim(output: Path, config: Path, patterns: Collection[str], traits: Collection[str]) -> None:
-    """Before a run: keep a copy of another config's results, and stamp those of a version without stamps."""
+def claim(output: Path, config: Path, patterns: Collection[str], traits: Collection[str]) -> Path | None:
+    """Before a run: stamp the results of a version without stamps, and copy another config's. Returns the copy."""
     owner, mine = output / RECORDS / "config", os.path.relpath(config.resolve(), output.resolve())
     if owner.exists() and owner.read_bytes() == os.fsencode(mine):
-        return
-    if (output / "run.json").exists():
-        tables = [pattern for pattern in (*patterns, *FIGURES) if not pattern.startswith(("work/", "logs/"))]
-        folders = {*traits, *(entry["folder"] for entry in _run(output).get("traits", {}).values())}
-        (output / "_earlier").mkdir(exist_ok=True)
-        aside = Path(tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d-%H%M-"), dir=output / "_earlier"))
-        aside.chmod(output.stat().st_mode)
-        for name in filter(lambda name: (output / name).is_file(), existing(output, tables, folders)):
-            (aside / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(output / name, aside / name)
-        print(f"warning: another config or version wrote to {output}. Its results are kept in {aside}.", flush=True)
+        return None
     everyone = {*traits, *(entry["folder"] for entry in _run(output).get("traits", {}).values())}
     for name in [name for name in existing(output, [*patterns, *FIGURES], everyone) if is_ours(output, name)]:
         stamp(output, name, output / name)
+    aside = None
+    if results := [name for name in stamped(output) if not name.startswith(("work/", "logs/"))]:
+        (output / "_earlier").mkdir(exist_ok=True)
+        aside = Path(tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d-%H%M-"), dir=output / "_earlier"))
+        aside.chmod(output.stat().st_mode)
+        for name in results:
+            (aside / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(output / name, aside / name)
     owner.parent.mkdir(parents=True, exist_ok=True)
     owner.write_bytes(os.fsencode(mine))
+    return aside
 
 
 def replace_figures(output: Path, drawn: Path, traits: Collection[str]) -> None:
@@ -91,7 +90,7 @@ def replace_figures(output: Path, drawn: Path, traits: Collection[str]) -> None:
     (output / "figures").mkdir(exist_ok=True)
     for path in list(drawn.iterdir()):
         name = f"figures/{path.name}"
-        if os.path.lexists(output / name):
+        if os.path.lexists(output / name) and not is_ours(output, name):
             raise InputError(f"{output / name} was not written by diggof, which would replace it. Move or rename it.")
         stamp(output, name, path)
         shutil.move(path, output / name)

@@ -18,6 +18,13 @@ def record_of(output: Path, name: str) -> Path:
     return output / RECORDS / f"{name}.stamp"
 
 
+def stamped(output: Path) -> list[str]:
+    """The files that diggof wrote, and that are still there."""
+    records = (output / RECORDS).rglob("*.stamp")
+    names = (record.relative_to(output / RECORDS).as_posix().removesuffix(".stamp") for record in records)
+    return sorted(name for name in names if (output / name).is_file())
+
+
 def is_unchanged(output: Path, name: str) -> bool:
     """Whether the file holds what diggof wrote there. Times are not used, as a copy changes them."""
     record = record_of(output, name)

@@ -68,11 +68,13 @@ def step(snakemake: Any) -> Iterator[dict[str, Any]]:
                 draft.parent.mkdir(parents=True, exist_ok=True)
             yield outputs
         if "notes" in outputs:
-            named = [note | {"text": by_name(note["text"], snakemake.params.files)} for note in notes]
-            outputs["notes"].write_text(json.dumps(named, indent=1), encoding="utf-8")
+            outputs["notes"].write_text(json.dumps(named(notes, snakemake.params.files), indent=1), encoding="utf-8")
         for final, draft in drafts.items():
             stamp(Path(), Path(final).as_posix(), draft)
             draft.replace(final)
+    except KeyboardInterrupt:
+        _discard(drafts)
+        sys.exit(130)
     except Exception as error:
         message = ERROR_PREFIX + _explain(error, snakemake.rule)
         trace = "" if isinstance(error, InputError) else traceback.format_exc()
@@ -83,11 +85,11 @@ def step(snakemake: Any) -> Iterator[dict[str, Any]]:
     _write_log(log, notes, _usage())
 
 
-def by_name(text: str, paths: Iterable[str]) -> str:
-    """`text` without the folders of these files, so that two steps word one fault alike, wherever the study moves."""
+def named(notes: list[dict[str, str]], paths: Iterable[str]) -> list[dict[str, str]]:
+    """`notes` without the folders of these files, so that two steps word one fault alike, wherever the study moves."""
     for path in sorted(paths, key=len, reverse=True):
-        text = text.replace(path, Path(path).name)
-    return text
+        notes = [note | {"text": note["text"].replace(path, Path(path).name)} for note in notes]
+    return notes
 
 
 def _usage() -> str:
