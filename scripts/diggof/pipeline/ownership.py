@@ -68,7 +68,9 @@ def claim(output: Path, config: Path, patterns: Collection[str], traits: Collect
     if owner.exists() and owner.read_bytes() == os.fsencode(mine):
         return None
     everyone = {*traits, *(entry["folder"] for entry in _run(output).get("traits", {}).values())}
-    for name in [name for name in existing(output, [*patterns, *FIGURES], everyone) if is_ours(output, name)]:
+    in_traits = [f"{{trait}}/{rest}" for each in patterns for top, _, rest in [each.partition("/")] if top in traits]
+    names = list(existing(output, [*patterns, *in_traits, *FIGURES], everyone))
+    for name in [name for name in names if is_ours(output, name)]:
         stamp(output, name, output / name)
     aside = None
     if results := [name for name in stamped(output) if not name.startswith(("work/", "logs/"))]:
