@@ -9,6 +9,7 @@ from diggof.scores.dosages import Cohort
 from diggof.scores.scan import Scan, save_scan, without_filtered
 from diggof.scores.variants import score_variants
 from diggof.sets.batches import Batches
+from diggof.status import Status
 from diggof.store.genotypes import Genotypes
 
 if TYPE_CHECKING:
@@ -25,6 +26,6 @@ with step(snakemake) as out:
     cohorts = [Cohort(genotypes, model) for model in models.values()]
     scores, n_genes = {}, {}
     for trait, own in zip(models, score_variants(cohorts, batch.variants, saddlepoint=params.saddlepoint), strict=True):
-        passed = (npz.load_frame(files.status, f"status of {trait}", ["status"])["status"] == "ok").to_numpy()
+        passed = (npz.load_frame(files.status, f"status of {trait}", ["status"])["status"] == Status.OK).to_numpy()
         scores[trait], n_genes[trait] = without_filtered(own, batch, passed), batches.n_genes(passed)
     save_scan(out["scores"], Scan(batch, scores, n_genes))

@@ -10,13 +10,14 @@ from diggof.model.diagonal import panel_adjustments
 from diggof.model.files import save_models
 from diggof.model.trait_model import GENERAL, WITH_SEX, TraitModel
 from diggof.pipeline.step import step
+from diggof.status import Status
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake) as out:
     trait, people = snakemake.wildcards.trait, npz.load_frame(snakemake.input.qc, "people")
-    kept, males = np.flatnonzero(people["status"] == "ok"), people["sex"].to_numpy() == 1
+    kept, males = np.flatnonzero(people["status"] == Status.OK), people["sex"].to_numpy() == 1
     parts = dict(zip((GENERAL, WITH_SEX), panel_adjustments(males[kept]), strict=True))
     save_models(out["model"], {trait: TraitModel(kept, males, parts)})
     summary = {"kind": "sumstats", "n_people": len(kept), "n_cases": None, "n_controls": None}

@@ -10,6 +10,7 @@ from diggof.model.files import save_models
 from diggof.model.people import complete_people, conditioned_dosages, join_covariates
 from diggof.model.trait import fit_trait
 from diggof.pipeline.step import step
+from diggof.status import Status
 from diggof.store.genotypes import Genotypes
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ with step(snakemake) as out:
     models, summaries, tables = {}, {}, dict[str, Any]()
     for folder, name in params.traits.items():
         trait = table.trait(name, params.specs[name])
-        eligible = complete_people(name, trait, join_covariates(given, pcs, {}), people["status"]) == "ok"
+        eligible = complete_people(name, trait, join_covariates(given, pcs, {}), people["status"]) == Status.OK
         dosages = conditioned_dosages(params.condition_on, genotypes, males, eligible.to_numpy(), name)
         covariates = join_covariates(given, pcs, dosages)
         fitted = fit_trait(name, trait, params.specs[name].transform, covariates, people, x_linked=x_linked)

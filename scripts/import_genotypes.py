@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.io.genotypes.readers import import_genotypes
 from diggof.pipeline.step import step
+from diggof.store.importing import import_genotypes
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -7,6 +7,7 @@ import numpy as np
 from diggof.io import npz
 from diggof.io.tables.tsv import write_table
 from diggof.pipeline.step import step
+from diggof.status import Status
 from diggof.sumstats.match import PANEL_COLUMNS, TABLE_COLUMNS, compact, match_study
 from diggof.sumstats.panel_ld import report_panel_size
 from diggof.sumstats.study import load_study
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 with step(snakemake) as out:
     params = snakemake.params
-    n_people = (npz.load_frame(snakemake.input.qc, "people", ["status"])["status"] == "ok").sum()
+    n_people = (npz.load_frame(snakemake.input.qc, "people", ["status"])["status"] == Status.OK).sum()
     report_panel_size(n_people, ld_from_study=params.matching.ld_from_study)
     panel = compact(npz.load_frame(snakemake.input.qc, "variants", PANEL_COLUMNS))
     matched = match_study(

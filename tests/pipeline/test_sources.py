@@ -46,7 +46,5 @@ def test_a_file_counts_only_for_the_steps_that_use_it(file, user, bystander):
 
 def test_imports_in_functions_count_and_those_for_types_do_not(tmp_path):
     script = tmp_path / "step.py"
-    script.write_text(
-        "if TYPE_CHECKING:\n    import a\n\n    import b\ndef f():\n    from PIL import Image\n"
-    )
+    script.write_text("if TYPE_CHECKING:\n    import a\n\n    import b\ndef f():\n    from PIL import Image\n")
     assert needs(script).packages == ("pillow",)

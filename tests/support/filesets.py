@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from diggof.io.genotypes.readers import import_genotypes
 from diggof.store.genotypes import Genotypes
+from diggof.store.importing import import_genotypes
 from support.settings import DEFAULTS
 
 CALLS = DEFAULTS.calls

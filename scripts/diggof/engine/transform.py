@@ -1,6 +1,6 @@
 """Linear transformations of z ~ N(mu, corr): decorrelation, innovation, and the bands between them.
 
-All of them need an inverse, so collinear inputs are dropped first: see `independent_columns`.
+All of them need an inverse, so collinear inputs are dropped first: see `_whiten`.
 """
 
 from dataclasses import dataclass
@@ -28,15 +28,6 @@ class Transformation:
     def apply(self, z: Floats) -> Floats:
         """Map scores or means, (..., n) -> (..., m)."""
         return z[..., self.kept] @ self.matrix.T
-
-
-def independent_columns(corr: Floats) -> Ints:
-    """Positions of the inputs that the earlier ones do not determine. It never looks at z.
-
-    An input is regressed on those kept before it, and dropped if the residual, as a contrast of unit
-    length, has a variance below MIN_CONTRAST_VARIANCE.
-    """
-    return _whiten(corr)[1]
 
 
 def transformation(corr: Floats, kind: str, bandwidth: int | None = None) -> Transformation:
@@ -93,7 +84,11 @@ def _check_kind(kind: str, bandwidth: int | None) -> None:
 
 
 def _whiten(corr: Floats) -> tuple[Floats, Ints]:
-    """The inverse (m, m) of the lower Cholesky factor of the inputs kept, and their positions."""
+    """The inverse (m, m) of the lower Cholesky factor of the inputs kept, and their positions. It never looks at z.
+
+    An input is regressed on those kept before it, and dropped if the residual, as a contrast of unit
+    length, has a variance below MIN_CONTRAST_VARIANCE.
+    """
     corr = np.asarray(corr, dtype=np.float64)
     whitener = np.zeros_like(corr)
     kept = np.empty(len(corr), dtype=np.intp)

@@ -9,10 +9,11 @@ import pandas as pd
 from diggof.arrays import Bools, Floats
 from diggof.errors import InputError
 from diggof.io.conditioning import condition_files
-from diggof.io.genotypes.variants import DUPLICATE, variant_keys
+from diggof.io.genotypes.variants import variant_keys
 from diggof.io.lists import find_variants, listed_variants
 from diggof.io.samples.traits import Trait
 from diggof.qc.messages import a_few
+from diggof.status import Status
 from diggof.store.genotypes import Genotypes
 
 log = logging.getLogger(__name__)
@@ -21,12 +22,12 @@ log = logging.getLogger(__name__)
 def complete_people(name: str, trait: Trait, covariates: pd.DataFrame, status: pd.Series) -> pd.Series:
     """`status`, with the first value that each remaining person lacks. Stops if the rest cannot be tested."""
     status = status.astype("str")
-    status[(status == "ok") & np.isnan(trait.values)] = "missing trait"
+    status[(status == Status.OK) & np.isnan(trait.values)] = "missing trait"
     for column, values in covariates.items():
-        status[(status == "ok") & values.isna().to_numpy()] = f"missing {column}"
-    y = trait.values[(status == "ok").to_numpy()]
+        status[(status == Status.OK) & values.isna().to_numpy()] = f"missing {column}"
+    y = trait.values[(status == Status.OK).to_numpy()]
     if len(y) == 0 or np.ptp(y) == 0:
-        reasons = ", ".join(f"{n} {reason}" for reason, n in status[status != "ok"].value_counts().items())
+        reasons = ", ".join(f"{n} {reason}" for reason, n in status[status != Status.OK].value_counts().items())
         raise InputError(
             f'trait "{name}" does not vary among the {len(y)} people left (dropped: {reasons or "nobody"}). '
             "Relax `qc`, or remove a covariate that many people lack."
@@ -54,7 +55,7 @@ def find_conditioned(entries: Sequence[str], variants: pd.DataFrame) -> dict[str
                 "Give a variant's ID, chrom:pos:allele:allele, or the path of a list of variants."
             )
     for path in files:
-        rows = np.flatnonzero(listed_variants(path, variants) & (variants["status"] != DUPLICATE).to_numpy())
+        rows = np.flatnonzero(listed_variants(path, variants) & (variants["status"] != Status.DUPLICATE).to_numpy())
         listed = variants.iloc[np.setdiff1d(rows, list(found.values()))]
         ids = listed["id"].astype("str")
         unclear = ids.isin([".", *found]) | ids.duplicated(keep=False)

@@ -15,6 +15,7 @@ from diggof.model.glm import Fit, fit_glm
 from diggof.model.interface import NullModel
 from diggof.model.people import complete_people
 from diggof.model.trait_model import GENERAL, WITH_SEX, TraitModel
+from diggof.status import Status
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +39,7 @@ def fit_trait(
     With `x_linked`, a second model adds sex to the covariates, for X outside the pseudo-autosomal regions.
     """
     status = complete_people(name, trait, covariates, people["status"])
-    kept = np.flatnonzero(status == "ok")
+    kept = np.flatnonzero(status == Status.OK)
     y, covariates = trait.values[kept], covariates.iloc[kept]
     if transform == "rank_normal":
         y = special.ndtri((pd.Series(y).rank().to_numpy() - 0.5) / len(y))
@@ -57,7 +58,7 @@ def fit_trait(
         "n_cases": n_cases,
         "n_controls": None if n_cases is None else len(y) - n_cases,
         "covariates": list(covariates.columns),
-        "dropped": status[(status != "ok") & (people["status"] == "ok")].value_counts().to_dict(),
+        "dropped": status[(status != Status.OK) & (people["status"] == Status.OK)].value_counts().to_dict(),
     }
     model = TraitModel(kept, sex == 1, {GENERAL: fit.model, WITH_SEX: with_sex.model})
     return FittedTrait(model, fit.estimates, people[["FID", "IID"]].assign(status=status), summary)

@@ -18,6 +18,7 @@ from diggof.pipeline.check_covariates import check_covariates, require_distinct
 from diggof.pipeline.doubts import warn_of_doubts
 from diggof.sets.groups import check_group_files, group_variants
 from diggof.settings import Config
+from diggof.status import Status
 from diggof.store.genotypes import join_variants
 from diggof.sumstats.checks import check_sumstats
 
@@ -48,7 +49,7 @@ def check_fully(config: Config) -> None:
     check_quickly(config)
     sources = config.sources
     variants = join_variants([scan_variants(source, config.calls, config.build) for source in sources])
-    log.info(f"They hold {len(variants):,} variants, {(variants['status'] == 'ok').sum():,} usable before QC.")
+    log.info(f"They hold {len(variants):,} variants, {(variants['status'] == Status.OK).sum():,} usable before QC.")
     for key in ("keep_variants", "exclude_variants"):
         if getattr(config.qc, key):
             listed_variants(getattr(config.qc, key), variants)
@@ -89,14 +90,14 @@ def _check_samples(config: Config, people: pd.DataFrame) -> None:
     covariates = table.covariates(config.covariates, config.categorical)
     if config.pcs_file and config.pcs:
         read_pcs(config.pcs_file, people, config.pcs)
-    status = pd.Series(np.where(table.found, "ok", "not in sample table"))
+    status = pd.Series(np.where(table.found, Status.OK, Status.NOT_IN_TABLE))
     for name, settings in config.traits.items():
         trait = table.trait(name, settings)
         if settings.transform != "none" and trait.kind != "continuous":
             raise InputError(f'trait "{name}" is {trait.kind}. Only a continuous trait takes a transform.')
         own = complete_people(name, trait, covariates, status)
         check_covariates(name, covariates, own)
-        y = trait.values[(own == "ok").to_numpy()]
+        y = trait.values[(own == Status.OK).to_numpy()]
         cases = f" ({y.sum():,.0f} cases, {len(y) - y.sum():,.0f} controls)" if trait.kind == "binary" else ""
         terms = ", ".join([*covariates.columns, f"{config.pcs} PCs"])
         log.info(f'Trait "{name}" is {trait.kind}, for {len(y):,} people before QC{cases}, adjusted for {terms}.')

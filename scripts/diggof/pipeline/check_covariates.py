@@ -7,6 +7,7 @@ import pandas as pd
 from diggof.errors import InputError
 from diggof.io.samples.table import SampleTable
 from diggof.settings import Config
+from diggof.status import Status
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +24,7 @@ def require_distinct(config: Config, table: SampleTable) -> None:
 
 def check_covariates(trait: str, covariates: pd.DataFrame, status: pd.Series) -> None:
     """Say whom each covariate costs, and stop on one with a category for each person."""
-    kept = (status == "ok").to_numpy()
+    kept = (status == Status.OK).to_numpy()
     losses = {name: int((status == f"missing {name}").sum()) for name in covariates}
     total = kept.sum() + sum(losses.values())
     for name, lost in losses.items():

@@ -18,6 +18,7 @@ from diggof.scores.scan import load_scored_variants
 from diggof.scores.top_genes import TOP_GENES, GeneDetail
 from diggof.sets.batches import member_genes
 from diggof.sets.groups import Groups
+from diggof.status import Status
 
 log = logging.getLogger(__name__)
 
@@ -91,7 +92,7 @@ def variant_table(variants: pd.DataFrame, scans: Sequence[str], trait: str) -> p
         freq=(variants["freq"].iloc[scored["number"]] if "in_panel" in variants else scored["freq"]).to_numpy(float),
         z=z,
         p=np.maximum(2 * special.ndtr(-np.abs(z)), _SMALLEST_P),
-        status=np.where(np.isfinite(z), "ok", np.array(ROLE_NAMES, object)[scored["role"].to_numpy(int)]),
+        status=np.where(np.isfinite(z), Status.OK, np.array(ROLE_NAMES, object)[scored["role"].to_numpy(int)]),
     )
     codes, chromosomes = pd.factorize(table["chrom"])
     order = {name: rank for rank, name in enumerate(sorted(chromosomes, key=sort_key))}
@@ -164,5 +165,5 @@ def warn_of_gaps(trait: str, genes: pd.DataFrame, results: pd.DataFrame, roles: 
         if names := genes["gene"][genes.index.isin(numbers)].tolist():
             some = ", ".join(names[:5]) + (", ..." if len(names) > 5 else "")
             log.warning(f'Trait "{trait}": {len(names)} gene(s) {finding} ({some}). See `note` in genes.tsv.')
-    if not (genes["status"] == "ok").any():
+    if not (genes["status"] == Status.OK).any():
         log.warning(f'Trait "{trait}": no gene has a p-value. The `status` column of genes.tsv says why.')

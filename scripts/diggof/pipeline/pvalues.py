@@ -24,6 +24,7 @@ from diggof.progress import progress
 from diggof.scores.record import NO_VARIANT, GeneScores, Role
 from diggof.scores.record_file import RecordFile, TraitFacts
 from diggof.scores.top_genes import LARGEST_MATRIX, TOP_GENES
+from diggof.status import Status
 from diggof.sumstats.panel_ld import contradiction
 
 
@@ -111,7 +112,7 @@ def gene_result(
 
 def pvalue_columns(inputs: Inputs, prepared: Prepared, testing: Testing) -> dict[str, Any]:
     """One gene's status, note and p-values, and whether any test `refused` it."""
-    row: dict[str, Any] = {"status": "ok", "diggof_member": "NA", "refused": False}
+    row: dict[str, Any] = {"status": Status.OK, "diggof_member": "NA", "refused": False}
     notes = []
     for position, (method, specs) in enumerate(testing.specs.items()):
         outcomes = evaluate(inputs, prepared, specs, method)

@@ -11,6 +11,7 @@ import pandas as pd
 from diggof.io.tables.tsv import read_table
 from diggof.names import lead_test, significance_threshold
 from diggof.settings import Config, plain
+from diggof.status import Status
 from diggof.version import FORMAT_VERSION
 
 _SHOWN_GENES = 10
@@ -31,7 +32,7 @@ def trait_entry(
 ) -> dict[str, Any]:
     """A trait's model, counts and top genes."""
     genes, lead = read_table(genes_path, text=["gene", "chrom", "status"], low_memory=False), lead_test(tests)
-    n_tested = int((genes["status"] == "ok").sum())
+    n_tested = int((genes["status"] == Status.OK).sum())
     threshold = significance_threshold(config.alpha, n_tested)
     heights = pd.to_numeric(genes[f"mlog10p_{lead}"]).dropna()
     top = [

@@ -10,12 +10,12 @@ from diggof.io.genotypes.people import MALE
 from diggof.qc.count_tests import fisher_p
 from diggof.qc.messages import a_few, counted, outcome
 from diggof.settings import QcSettings
+from diggof.status import Status
 from diggof.store.counts import count_by_variant
 from diggof.store.genotypes import Genotypes, variant_keys
 
 log = logging.getLogger(__name__)
 
-DIFFERENTIAL = "missingness differs by trait"
 COLUMNS = ["chrom", "pos", "id", "missing_cases", "missing_controls", "p", "status"]
 
 
@@ -54,8 +54,8 @@ def report_missingness(
     """
     if case is None or settings.differential_missing == "skip":
         return pd.DataFrame(columns=COLUMNS)
-    rows = np.flatnonzero(status.isin(["ok", DIFFERENTIAL]))
-    case = np.where(people["status"] == "ok", case, np.nan)
+    rows = np.flatnonzero(status.isin([Status.OK, Status.DIFFERENTIAL]))
+    case = np.where(people["status"] == Status.OK, case, np.nan)
     tests = missingness_p(genotypes, rows, case, people["sex"].to_numpy())
     limit = settings.differential_missing_p
     flagged = tests[tests["p"] < limit].sort_values("p", kind="stable")

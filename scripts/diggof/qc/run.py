@@ -13,12 +13,13 @@ from diggof.io.genotypes.people import UNKNOWN_SEX
 from diggof.io.lists import listed_people, listed_variants
 from diggof.qc import relatives
 from diggof.qc import variants as variant_qc
-from diggof.qc.dropped import Ledger
+from diggof.qc.dropped import QcStatuses
 from diggof.qc.heterozygosity import MIN_X_MARKERS, check_heterozygosity, check_sex, infer_sex
 from diggof.qc.messages import counted, skipped
 from diggof.qc.people import Roster
 from diggof.qc.search_scope import Handling
 from diggof.settings import QcSettings
+from diggof.status import Status
 from diggof.store.bits import MISSING
 from diggof.store.counts import count_by_person, minor
 from diggof.store.genotypes import Genotypes
@@ -27,9 +28,6 @@ from diggof.structure.pruning import MIN_MAF, Markers, choose_markers, in_genome
 
 log = logging.getLogger(__name__)
 
-SEX_MISMATCH = "sex mismatch"
-OUTLIER = "heterozygosity outlier"
-RELATIVE = "duplicate or relative"
 _LARGE_SHARE = 0.1
 
 
@@ -60,7 +58,7 @@ def run_qc(
 ) -> Outcome:
     """Apply the `qc` section of the config. Every chromosome informs the checks, selected or not.
 
-    No trait plays a part. Unless `hardy_weinberg`, that filter is left to `trait_qc`. `candidates` are the
+    No trait plays a part. Unless `hardy_weinberg`, that filter is left to `qc.traits`. `candidates` are the
     pairs that passed the screen of `plan_kinship`, where other jobs have run it.
     """
     return _Run(genotypes, roster, settings, handling).finish(chromosomes, hardy_weinberg, candidates)
@@ -82,8 +80,8 @@ class _Run:
 
     def __init__(self, genotypes: Genotypes, roster: Roster, settings: QcSettings, handling: Handling) -> None:
         self.genotypes, self.roster, self.settings, self.handling = genotypes, roster, settings, handling
-        self.people = Ledger("people", pd.Series("ok", index=range(genotypes.n_people)))
-        self.variants = Ledger("variants", genotypes.variants["status"])
+        self.people = QcStatuses("people", genotypes.n_people)
+        self.variants = QcStatuses("variants", genotypes.variants["status"])
         self.flags: dict[str, Bools] = {}
         self.sex = roster.sex
 
@@ -91,17 +89,17 @@ class _Run:
         """The rows that the lists leave, the variants on `chromosomes`, and each person's missing share and F on X."""
         selected = self.genotypes.variants["chrom"].isin(chromosomes).to_numpy() | (not chromosomes)
         self._apply_lists(selected)
-        rows = np.flatnonzero(self.variants.kept)
+        rows = np.flatnonzero(self.variants.ok)
         missing = self._drop_poorly_called(rows)
         return rows, selected, missing, self._settle_sex(selected)
 
     def finish(self, chromosomes: Sequence[str], hardy_weinberg: bool, candidates: Ints | None) -> Outcome:
         table = self.genotypes.variants
         rows, selected, missing, x_f = self.start(chromosomes)
-        n_measured, measures = self.people.kept.sum(), self.measure(rows)
+        n_measured, measures = self.people.ok.sum(), self.measure(rows)
         sound, markers, f = self.check_heterozygosity(measures)
         pairs = self._find_relatives(sound, markers, missing, candidates)
-        if self.people.kept.sum() < n_measured:
+        if self.people.ok.sum() < n_measured:
             measures = self.measure(rows)
         self._filter_variants(measures if hardy_weinberg else measures.assign(hwe_p=np.nan), selected)
 
@@ -109,53 +107,53 @@ class _Run:
         flags = ["; ".join(filter(None, own)) for own in zip(*labels, strict=True)] if labels else ""
         people = self.genotypes.people[["FID", "IID"]].assign(
             sex=self.sex,
-            status=self.people.status.astype(str),
+            status=self.people.column().astype(str),
             flags=flags,
             missing=missing,
             heterozygosity_f=f,
             recorded_sex=self.roster.sex,
             x_f=x_f,
         )
-        variants = table.drop(columns="info", errors="ignore").assign(status=self.variants.status)
+        variants = table.drop(columns="info", errors="ignore").assign(status=self.variants.column())
         variants = variants.join(measures.drop(columns=["uncalled", "info"]))
         variants["in_equilibrium"] = ~(variants["hwe_p"] < self.settings.hwe_p)
         log.info(
             "The filters that need no trait kept %s people and %s variants.",
-            *(f"{x.kept.sum():,}" for x in (self.people, self.variants)),
+            *(f"{x.ok.sum():,}" for x in (self.people, self.variants)),
         )
         return Outcome(people, variants, relatives.no_pairs() if pairs is None else pairs, pairs is not None)
 
     def _apply_lists(self, selected: Bools) -> None:
         table = self.genotypes.variants
-        if not self.variants.kept.any():
+        if not self.variants.ok.any():
             reasons = ", ".join(f"{count:,} for {why}" for why, count in table["status"].value_counts().items())
             raise InputError(f"Every variant was left out on reading: {reasons}. See the `calls` settings.")
-        if not (self.variants.kept & selected).any():
-            present = ", ".join(table["chrom"][self.variants.kept].unique()[:30])
+        if not (self.variants.ok & selected).any():
+            present = ", ".join(table["chrom"][self.variants.ok].unique()[:30])
             raise InputError(f"No variant lies on the chromosomes in `chromosomes`. The genotypes have {present}.")
-        self.people.drop(
+        self.people.remove(
             ~self.roster.in_table,
-            "not in sample table",
+            Status.NOT_IN_TABLE,
             "for having no row in the sample table",
             fix="Check its IDs.",
         )
-        for ledger, kind, listed, frame in (
+        for statuses, kind, listed, frame in (
             (self.people, "samples", listed_people, self.genotypes.people),
             (self.variants, "variants", listed_variants, table),
         ):
             if path := getattr(self.settings, f"keep_{kind}"):
-                ledger.drop(~listed(path, frame), "not in keep list", f"by qc.keep_{kind}", fix=f"Check {path}.")
+                statuses.remove(~listed(path, frame), Status.NOT_KEPT, f"by qc.keep_{kind}", fix=f"Check {path}.")
             if path := getattr(self.settings, f"exclude_{kind}"):
-                ledger.drop(listed(path, frame), "in exclude list", f"by qc.exclude_{kind}", fix=f"Check {path}.")
+                statuses.remove(listed(path, frame), Status.EXCLUDED, f"by qc.exclude_{kind}", fix=f"Check {path}.")
 
     def _drop_poorly_called(self, rows: Ints) -> Floats:
         missing = count_by_person(self.genotypes, rows, MISSING, "Counting missing calls") / len(rows)
         limit = self.settings.sample_missing
-        self.people.drop(
+        self.people.remove(
             missing > limit,
-            variant_qc.MISSING_CALLS,
+            Status.MISSING_CALLS,
             f"for missing more than {limit:g} of their calls",
-            fix=f"The median person misses {np.median(missing[self.people.kept]):.2g}. Raise qc.sample_missing, "
+            fix=f"The median person misses {np.median(missing[self.people.ok]):.2g}. Raise qc.sample_missing, "
             "or list the worst variants in qc.exclude_variants.",
             warn_above=_LARGE_SHARE,
         )
@@ -163,8 +161,8 @@ class _Run:
 
     def _settle_sex(self, selected: Bools) -> Floats:
         """Check recorded sex against X, and fill in the unknown. Returns each person's F on X."""
-        on_x = self.variants.kept & self.genotypes.variants["haploid"].to_numpy()
-        kept, recorded = self.people.kept, self.roster.sex
+        on_x = self.variants.ok & self.genotypes.variants["haploid"].to_numpy()
+        kept, recorded = self.people.ok, self.roster.sex
         markers = choose_markers(self.genotypes, np.flatnonzero(on_x), kept)
         x_f, inferred = infer_sex(self.genotypes, markers, kept)
         self.sex = np.where(recorded == UNKNOWN_SEX, inferred, recorded).astype(np.int8)
@@ -178,11 +176,11 @@ class _Run:
             )
         if self._wanted("sex") and not skipped(self.settings, "sex", int(kept.sum()), len(markers), MIN_X_MARKERS):
             names = self.genotypes.people["IID"].tolist()
-            self._flag("sex", SEX_MISMATCH, check_sex(names, recorded, inferred, self.settings))
+            self._flag("sex", Status.SEX_MISMATCH, check_sex(names, recorded, inferred, self.settings))
         return x_f
 
     def measure(self, rows: Ints) -> pd.DataFrame:
-        return variant_qc.measure_variants(self.genotypes, rows, self.people.kept, self.sex)
+        return variant_qc.measure_variants(self.genotypes, rows, self.people.ok, self.sex)
 
     def check_heterozygosity(self, measures: pd.DataFrame) -> tuple[Ints, Markers, Floats]:
         """The autosomal rows that would pass among the people so far, the markers among them, and each person's F."""
@@ -191,27 +189,27 @@ class _Run:
         sound = measures["freq"][~fails & is_autosomal(self.genotypes.variants)[measures.index]]
         common = sound.index[minor(sound.to_numpy()) >= MIN_MAF].to_numpy()
         needed = self._wanted("heterozygosity") or (self._wanted("relatives") and not self.settings.relatives_file)
-        markers = choose_markers(self.genotypes, common if needed else common[:0], self.people.kept)
+        markers = choose_markers(self.genotypes, common if needed else common[:0], self.people.ok)
         if self._wanted("heterozygosity"):
-            f, outliers = check_heterozygosity(self.genotypes, markers, self.people.kept, self.settings)
-            self._flag("heterozygosity", OUTLIER, outliers)
+            f, outliers = check_heterozygosity(self.genotypes, markers, self.people.ok, self.settings)
+            self._flag("heterozygosity", Status.OUTLIER, outliers)
         return sound.index.to_numpy(), markers, f
 
     def plan_search(self, sound: Ints, markers: Markers) -> relatives.Search | None:
         rows = in_genome_order(self.genotypes.variants, sound)
-        return relatives.plan_search(self.genotypes, rows, markers, self.people.kept, self.settings, self.handling)
+        return relatives.plan_search(self.genotypes, rows, markers, self.people.ok, self.settings, self.handling)
 
     def _find_relatives(
         self, sound: Ints, markers: Markers, missing: Floats, candidates: Ints | None
     ) -> pd.DataFrame | None:
         pairs = None
         if self._wanted("relatives") and self.settings.relatives_file:
-            pairs = relatives.given_relatives(self.genotypes, self.people.kept, self.settings, self.handling)
+            pairs = relatives.given_relatives(self.genotypes, self.people.ok, self.settings, self.handling)
         elif self._wanted("relatives") and (search := self.plan_search(sound, markers)):
             pairs = relatives.find_relatives(self.genotypes, search, self.settings, self.handling, candidates)
         if pairs is not None:
             related = np.isin(np.arange(len(missing)), pairs[["first", "second"]])
-            self._flag("relatives", RELATIVE, related, relatives.choose_dropped(pairs, missing))
+            self._flag("relatives", Status.RELATIVE, related, relatives.choose_dropped(pairs, missing))
         return pairs
 
     def _filter_variants(self, measures: pd.DataFrame, selected: Bools) -> None:
@@ -219,37 +217,37 @@ class _Run:
             getattr(self.settings, key) for key in ("variant_missing", "min_maf", "min_info")
         )
         told = {
-            variant_qc.MISSING_CALLS: (
+            Status.MISSING_CALLS: (
                 f"for more than {most_missing:g} of their calls missing",
                 "Raise qc.variant_missing to keep them.",
                 _LARGE_SHARE,
             ),
-            variant_qc.MALE_HETEROZYGOTES: (
+            Status.MALE_HETEROZYGOTES: (
                 "for heterozygous calls in males on X, which count toward qc.variant_missing",
                 "Check the recorded sexes, and set `build` so that the pseudo-autosomal regions are known.",
                 _LARGE_SHARE * self.genotypes.variants["haploid"].mean(),
             ),
-            variant_qc.POORLY_IMPUTED: (
+            Status.POORLY_IMPUTED: (
                 f"for an imputation quality below {least_info:g}",
                 "Lower qc.min_info to keep them.",
                 _LARGE_SHARE,
             ),
-            variant_qc.RARE: (
+            Status.RARE: (
                 f"for a minor allele frequency below {least_maf:g}",
                 "Lower qc.min_maf to keep them.",
                 0.5,
             ),
-            variant_qc.HARDY_WEINBERG: variant_qc.hardy_weinberg_words(self.settings),
+            Status.HARDY_WEINBERG: variant_qc.hardy_weinberg_words(self.settings),
         }
         for reason, fails in variant_qc.failures(measures, self.settings).items():
             cause, fix, large = told[reason]
             # A region may well be poorly imputed throughout. Its genes then say so in their status.
-            may_empty = reason == variant_qc.POORLY_IMPUTED
+            may_empty = reason == Status.POORLY_IMPUTED
             rows = measures.index[fails].to_numpy()
-            self.variants.drop(rows, reason, cause, fix=fix, warn_above=large, may_empty=may_empty)
-        self.variants.drop(
+            self.variants.remove(rows, reason, cause, fix=fix, warn_above=large, may_empty=may_empty)
+        self.variants.remove(
             ~selected,
-            variant_qc.OTHER_CHROMOSOME,
+            Status.OTHER_CHROMOSOME,
             "for lying outside `chromosomes`",
             fix="Those inside it failed QC or the lists of variants.",
         )
@@ -257,10 +255,10 @@ class _Run:
     def _wanted(self, check: str) -> bool:
         return getattr(self.settings, check) != "skip"
 
-    def _flag(self, check: str, label: str, flagged: Bools, to_drop: Bools | None = None) -> None:
+    def _flag(self, check: str, label: Status, flagged: Bools, to_drop: Bools | None = None) -> None:
         self.flags[label] = flagged
         if getattr(self.settings, check) == "remove":
-            self.people.drop(
+            self.people.remove(
                 flagged if to_drop is None else to_drop,
                 label,
                 f"by `qc: {{{check}: remove}}`",

@@ -8,22 +8,16 @@ from diggof.io.genotypes.people import FEMALE, MALE
 from diggof.progress import progress
 from diggof.qc.count_tests import hardy_weinberg_p
 from diggof.settings import QcSettings
+from diggof.status import Status
 from diggof.store.counts import CallCounts, count_by_variant, minor, share
 from diggof.store.genotypes import Genotypes
-
-MISSING_CALLS = "missing calls"
-MALE_HETEROZYGOTES = "heterozygous in males"
-POORLY_IMPUTED = "low imputation quality"
-RARE = "low frequency"
-HARDY_WEINBERG = "Hardy-Weinberg"
-OTHER_CHROMOSOME = "chromosome not selected"
 
 _ROWS_AT_ONCE = 500_000  # measuring takes about 250 bytes a row
 
 
 def passed_qc(variants: pd.DataFrame) -> Bools:
     """The variants fit for use, whether or not their chromosome is among those to test."""
-    return variants["status"].isin(["ok", OTHER_CHROMOSOME]).to_numpy()
+    return variants["status"].isin([Status.OK, Status.OTHER_CHROMOSOME]).to_numpy()
 
 
 def measure_variants(genotypes: Genotypes, rows: Ints, people: Bools, sex: Ints) -> pd.DataFrame:
@@ -62,14 +56,14 @@ def hardy_weinberg_words(settings: QcSettings, whose: str = "") -> tuple[str, st
     return cause, "Mixed ancestry does this as well as poor calls. Lower qc.hwe_p to keep them.", 0.02
 
 
-def failures(measures: pd.DataFrame, settings: QcSettings) -> dict[str, Bools]:
+def failures(measures: pd.DataFrame, settings: QcSettings) -> dict[Status, Bools]:
     """For each reason, the rows of `measures` that it drops. The first reason that applies is the one."""
     tests = {
-        MISSING_CALLS: measures["uncalled"] > settings.variant_missing,
-        MALE_HETEROZYGOTES: measures["missing"] > settings.variant_missing,
-        POORLY_IMPUTED: measures["info"] < settings.min_info,
-        RARE: np.nan_to_num(minor(measures["freq"].to_numpy())) < settings.min_maf,
-        HARDY_WEINBERG: measures["hwe_p"] < settings.hwe_p,
+        Status.MISSING_CALLS: measures["uncalled"] > settings.variant_missing,
+        Status.MALE_HETEROZYGOTES: measures["missing"] > settings.variant_missing,
+        Status.POORLY_IMPUTED: measures["info"] < settings.min_info,
+        Status.RARE: np.nan_to_num(minor(measures["freq"].to_numpy())) < settings.min_maf,
+        Status.HARDY_WEINBERG: measures["hwe_p"] < settings.hwe_p,
     }
     left, dropped = np.ones(len(measures), dtype=bool), {}
     for reason, fails in tests.items():

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from diggof.io.tables.tsv import read_pieces
+from diggof.status import Status
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,8 @@ class Funnel:
     @classmethod
     def of(cls, statuses: Mapping[str, int], flagged: Mapping[str, int] | None = None) -> "Funnel":
         """From the count of each status, where "ok" means kept."""
-        removed = {why: int(n) for why, n in Counter(statuses).most_common() if why != "ok" and n}
-        return cls(int(statuses.get("ok", 0)), removed, dict(Counter(flagged).most_common()))
+        removed = {why: int(n) for why, n in Counter(statuses).most_common() if why != Status.OK and n}
+        return cls(int(statuses.get(Status.OK, 0)), removed, dict(Counter(flagged).most_common()))
 
     @property
     def total(self) -> int:
@@ -34,7 +35,7 @@ def read_funnel(path: str | Path) -> Funnel:
     for piece in read_pieces(path, ("status", "flags"), usecols=lambda name: name in ("status", "flags")):
         statuses.update(piece["status"].value_counts().to_dict())
         if "flags" in piece:
-            for cell, n in piece.loc[piece["status"] == "ok", "flags"].value_counts().items():
+            for cell, n in piece.loc[piece["status"] == Status.OK, "flags"].value_counts().items():
                 flagged.update(dict.fromkeys(split_flags(cell), n))
     return Funnel.of(statuses, flagged)
 

@@ -12,6 +12,7 @@ import pandas as pd
 from diggof.arrays import Floats
 from diggof.io.tables.tsv import read_table
 from diggof.names import lead_test
+from diggof.status import Status
 
 NO_CHROMOSOME = ("multiple", "NA", "0", "")
 _TEXT = ("gene", "gene_id", "mask", "chrom", "top_variant", "status", "note", "diggof_member", "data")
@@ -40,7 +41,7 @@ class GeneResults:
 
     @cached_property
     def n_tested(self) -> int:
-        return int((self.table["status"] == "ok").sum())
+        return int((self.table["status"] == Status.OK).sum())
 
     @property
     def threshold(self) -> float:

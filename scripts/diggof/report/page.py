@@ -27,6 +27,7 @@ from diggof.report.methods_text import methods_text, model_name, sample_text
 from diggof.report.references import cited_in
 from diggof.report.run import Run, RunFiles, Trait, read_run
 from diggof.report.top_genes import members_text, signal_pattern
+from diggof.status import Status
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _ROWS_IN_ALL = 110_000  # of the gene tables, which then take about 5 MB
@@ -113,7 +114,7 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
         "n_rows": min(len(results.table), most_rows),
         "genes": Funnel.of(Counter(results.table["status"])),
         "members": _member_funnel(trait.members),
-        "people": Funnel.of({**trait.facts["dropped"], "ok": trait.facts["n_people"]}),
+        "people": Funnel.of({**trait.facts["dropped"], Status.OK: trait.facts["n_people"]}),
         "matching": trait.matching,
         "model_name": None if trait.model is None else model_name(trait),
         "model": [] if trait.model is None else trait.model.to_dict("records"),
@@ -140,7 +141,7 @@ def _by_test(trait: Trait, run: Run) -> list[dict[str, Any]]:
 def _member_funnel(statuses: Counter[str]) -> Funnel:
     left_out = {why: n for why, n in statuses.items() if why not in ("tested", "collapsed")}
     collapsed = {"collapsed": statuses["collapsed"]} if statuses["collapsed"] else {}
-    return Funnel.of({**left_out, "ok": statuses["tested"] + statuses["collapsed"]}, collapsed)
+    return Funnel.of({**left_out, Status.OK: statuses["tested"] + statuses["collapsed"]}, collapsed)
 
 
 def _pc_pictures(run: Run, figures: Path) -> list[Picture]:

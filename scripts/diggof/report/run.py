@@ -16,6 +16,7 @@ from diggof.report.genes import GeneResults, read_genes
 from diggof.report.top_genes import TopGene, best_markers, count_members, describe_genes
 from diggof.scores.top_genes import load_details
 from diggof.settings import Config, freeze
+from diggof.status import Status
 
 # Top genes are shared out among the traits, which bounds the page's size and the time to draw it.
 _TOP_GENES_IN_ALL = 30
@@ -89,7 +90,7 @@ def read_run(files: RunFiles) -> Run:
     traits = [_read_trait(files, record, place) for place in range(len(record["traits"]))]
     pcs = read_table(files.pcs, text=("FID", "IID")) if files.pcs else pd.DataFrame({"IID": []})
     people = read_table(files.samples, text=("IID", "status", "flags"), usecols=["IID", "status", "flags"])
-    flagged = people["IID"][(people["status"] == "ok") & people["flags"].map(split_flags).map(bool)].tolist()
+    flagged = people["IID"][(people["status"] == Status.OK) & people["flags"].map(split_flags).map(bool)].tolist()
     return Run(record, traits, read_funnel(files.samples), read_funnel(files.variants), pcs, flagged)
 
 

@@ -14,6 +14,7 @@ from diggof.arrays import Bools, Floats, Ints
 from diggof.io import npz
 from diggof.io.genotypes.variants import variant_keys
 from diggof.sets.groups import Groups
+from diggof.status import Status
 
 _NEIGHBOURS = 16  # genes that stay together, as they share variants
 
@@ -68,7 +69,7 @@ def save_groups(path: str | Path, groups: Groups, variants: pd.DataFrame) -> Non
             "row": variants["row"] if "row" in variants else np.arange(len(variants)),
             "chrom": variants["chrom"].astype("category"),
             "haploid": variants["haploid"],
-            "usable": (variants["status"] == "ok").to_numpy(),
+            "usable": (variants["status"] == Status.OK).to_numpy(),
         }
     )
     weights = np.empty(0) if groups.weights is None else groups.weights

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from diggof.arrays import Bools, Ints
 from diggof.io import npz
+from diggof.io.genotypes import calls
+from diggof.io.genotypes.calls import Bytes, Storage
 from diggof.io.genotypes.people import align_people
-from diggof.io.genotypes.variants import DUPLICATE, check_variant_count, find_duplicates, variant_keys
-from diggof.store import calls
-from diggof.store.calls import Bytes, Storage
+from diggof.io.genotypes.variants import check_variant_count, find_duplicates, variant_keys
+from diggof.status import Status
 from diggof.store.imported import ImportedFile
 
 __all__ = ["Genotypes", "join_variants", "variant_keys"]
@@ -214,7 +215,7 @@ def join_variants(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     variants = pd.concat(plain, ignore_index=True)
     chromosomes = [name for table in tables for name in table["chrom"].unique()]
     if len(set(chromosomes)) < len(chromosomes):
-        variants.loc[find_duplicates(variants), "status"] = DUPLICATE
+        variants.loc[find_duplicates(variants), "status"] = Status.DUPLICATE
     return variants
 
 

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from diggof.arrays import Bools, Ints
 from diggof.io import npz
+from diggof.io.genotypes import calls
+from diggof.io.genotypes.calls import Bytes, CallWriter, Storage
 from diggof.io.genotypes.filesets import cut_off
-from diggof.store import calls
-from diggof.store.calls import Bytes, CallWriter, Storage
 
 
 def save_index(

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from diggof.arrays import Bools, Floats, Ints
-from diggof.store import calls
+from diggof.io.genotypes import calls
 from diggof.store.genotypes import Genotypes
 
 MIN_PEOPLE = 1000  # in fewer, dense arithmetic is quicker

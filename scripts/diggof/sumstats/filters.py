@@ -8,8 +8,9 @@ import pandas as pd
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.settings import MatchSettings
+from diggof.status import Statuses
 from diggof.sumstats.frequencies import minor
-from diggof.sumstats.status import MatchStatus, Statuses
+from diggof.sumstats.status import MatchStatus
 
 log = logging.getLogger(__name__)
 

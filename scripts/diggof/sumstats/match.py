@@ -11,13 +11,14 @@ from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.chromosomes import UNPLACED
 from diggof.settings import MatchSettings
+from diggof.status import Statuses
 from diggof.sumstats import filters, overlap
 from diggof.sumstats.alleles import UNKNOWN, Alignment
 from diggof.sumstats.ancestry import report_ancestry
 from diggof.sumstats.frequencies import Frequencies, compare_frequencies, report_gaps, settle_strands
 from diggof.sumstats.locate import Located, is_placed, locate
 from diggof.sumstats.selection import check_selection
-from diggof.sumstats.status import MatchStatus, Statuses
+from diggof.sumstats.status import MatchStatus
 from diggof.sumstats.study import Study
 
 log = logging.getLogger(__name__)

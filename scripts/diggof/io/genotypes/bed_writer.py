@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from diggof.arrays import Ints
+from diggof.io.genotypes.calls import pack
 
 _MAGIC = b"\x6c\x1b\x01"
-_CODES = np.array([0b11, 0b10, 0b00, 0b01], dtype=np.uint8)  # by copies of A1; the last is index -1, missing
 
 
 def write_fam(path: Path, people: pd.DataFrame) -> None:
@@ -26,11 +26,6 @@ def write_bed(bed: Path, bim: Path, blocks: Iterable[tuple[pd.DataFrame, Ints]])
     with bed.open("wb") as packed, bim.open("w", encoding="utf-8") as table:
         packed.write(_MAGIC)
         for variants, calls in blocks:
-            packed.write(_pack(calls))
+            packed.write(pack(calls.astype(np.int8)).tobytes())
             rows = variants[["chrom", "id", "pos", "alt", "ref"]].itertuples(index=False)
             table.writelines(f"{chrom}\t{name}\t0\t{pos}\t{alt}\t{ref}\n" for chrom, name, pos, alt, ref in rows)
-
-
-def _pack(calls: Ints) -> bytes:
-    codes = np.pad(_CODES[calls], ((0, 0), (0, -calls.shape[1] % 4)))
-    return (codes[:, 0::4] | codes[:, 1::4] << 2 | codes[:, 2::4] << 4 | codes[:, 3::4] << 6).tobytes()

@@ -12,13 +12,13 @@ import pandas as pd
 from diggof.arrays import Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.chromosomes import normalise
+from diggof.io.genotypes.calls import CallWriter
 from diggof.io.genotypes.filesets import companions, cut_off
 from diggof.io.genotypes.people import PloidyOnX, check_people_count, find_people, people_frame
 from diggof.io.genotypes.variants import VariantList, check_variant_count
 from diggof.io.tables.decoding import open_text
 from diggof.progress import progress
 from diggof.settings import CallSettings
-from diggof.store.calls import CallWriter
 
 log = logging.getLogger(__name__)
 

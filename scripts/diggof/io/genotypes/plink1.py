@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from diggof.errors import InputError
+from diggof.io.genotypes.calls import BED_HEADER_BYTES, Bytes, CallWriter, packed_width, unpack_counts
 from diggof.io.genotypes.filesets import companions
 from diggof.io.genotypes.plink_tables import count_rows, read_person_table, read_variant_table
 from diggof.io.genotypes.variants import VariantList, check_variant_count
 from diggof.settings import CallSettings
-from diggof.store.calls import BED_HEADER_BYTES, Bytes, CallWriter, packed_width, unpack_counts
 
 log = logging.getLogger(__name__)
 

@@ -13,6 +13,7 @@ import pandas as pd
 
 from diggof.arrays import Floats, Ints
 from diggof.errors import InputError
+from diggof.io.genotypes.calls import CACHED_CALLS, CallWriter, Counts
 from diggof.io.genotypes.filesets import companions, cut_off, pgen_index
 from diggof.io.genotypes.people import check_people_count
 from diggof.io.genotypes.plink1 import check_bed
@@ -21,7 +22,6 @@ from diggof.io.genotypes.variants import VariantList, check_variant_count
 from diggof.io.genotypes.vcf_header import contigs_of
 from diggof.progress import progress
 from diggof.settings import CallSettings
-from diggof.store.calls import CACHED_CALLS, CallWriter, Counts
 
 _HEADER = struct.Struct("<2sBIIB")
 _MAGIC = b"\x6c\x1b"

@@ -10,9 +10,10 @@ import pandas as pd
 
 from diggof.errors import InputError
 from diggof.io.genotypes.people import people_frame
-from diggof.io.genotypes.variants import MAX_POSITION, OK, VariantList, filter_status
+from diggof.io.genotypes.variants import MAX_POSITION, VariantList, filter_status
 from diggof.io.genotypes.vcf_info import allele_facts, has_facts
 from diggof.io.tables.decoding import open_text
+from diggof.status import Status
 
 NEGATIVE_POSITION = "negative position, PLINK's mark for exclusion"
 
@@ -90,7 +91,7 @@ def read_variant_table(path: Path, filters: Sequence[str]) -> tuple[VariantList,
         raise InputError(f"{path.name} has no {absent[0]} column. Use the file that PLINK wrote.")
     variants, n_alts = VariantList(path), array("H")
     for chunk in table.chunks(names, ("CHROM", "POS", "ID", "ALT", "REF", "FILTER", "INFO")):
-        pos, status = _positions(path, chunk), [OK] * len(chunk["ID"])
+        pos, status = _positions(path, chunk), [Status.OK.value] * len(chunk["ID"])
         if "FILTER" in chunk:
             verdicts = {value: filter_status(value, filters) for value in set(chunk["FILTER"])}
             status = [verdicts[value] for value in chunk["FILTER"]]

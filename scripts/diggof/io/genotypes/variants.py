@@ -18,23 +18,17 @@ from diggof.genome.alleles import identity, normal_form
 from diggof.genome.builds import BUILDS, in_par
 from diggof.genome.chromosomes import UNPLACED, is_par_label, normalise
 from diggof.genome.places import place_keys
+from diggof.status import Status
 
 log = logging.getLogger(__name__)
 
 MAX_VARIANTS = 100_000_000
 MAX_POSITION = 2**31 - 1
 
-OK = "ok"
-FAILED_FILTER = "failed FILTER"
-NO_ALT = "no ALT allele"
 OVERLAPPING_DELETION = "ALT is *"
-NO_GENOTYPES = "no genotype field"
-NOT_SPLIT = "multi-allelic and cannot be split"
-NOT_ANALYSED = "Y and MT are not analysed"
-DUPLICATE = "duplicate of an earlier variant"
 
 # Alleles that stand for no sequence of their own. <*> and <NON_REF> are gVCF's "any other allele".
-PLACEHOLDERS = {".": NO_ALT, "<*>": NO_ALT, "<NON_REF>": NO_ALT, "*": OVERLAPPING_DELETION}
+PLACEHOLDERS = {".": Status.NO_ALT, "<*>": Status.NO_ALT, "<NON_REF>": Status.NO_ALT, "*": OVERLAPPING_DELETION}
 
 
 def check_variant_count(name: str, count: int) -> None:
@@ -49,7 +43,7 @@ def check_variant_count(name: str, count: int) -> None:
 def filter_status(value: str, keep: Sequence[str]) -> str:
     """The status that a FILTER cell earns. Every name in it must be one to keep."""
     kept = "any" in keep or all(name in (".", "") or name in keep for name in value.split(";"))
-    return OK if kept else FAILED_FILTER
+    return Status.OK if kept else Status.FAILED_FILTER
 
 
 class VariantList:
@@ -77,7 +71,7 @@ class VariantList:
         name: str,
         effect: str,
         other: str,
-        status: str = OK,
+        status: str = Status.OK,
         info: float = nan,
         end: int = 0,
     ) -> None:
@@ -131,8 +125,8 @@ class VariantList:
         )
         for allele, reason in PLACEHOLDERS.items():
             _leave_out(frame, np.asarray((effect == allele) | (other == allele)), reason)
-        _leave_out(frame, chrom.isin(["Y", "MT"]), NOT_ANALYSED)
-        _leave_out(frame, find_duplicates(frame), DUPLICATE)
+        _leave_out(frame, chrom.isin(["Y", "MT"]), Status.NOT_ANALYSED)
+        _leave_out(frame, find_duplicates(frame), Status.DUPLICATE)
         return frame
 
     def _haploid(self, labels: pd.Categorical, on_x: Bools, pos: Ints, build: str | None) -> Bools:
@@ -150,7 +144,7 @@ class VariantList:
 
 def find_duplicates(variants: pd.DataFrame) -> Bools:
     """Which usable variants have the `identity` of an earlier usable one. Those with no position also need its ID."""
-    usable = np.flatnonzero(variants["status"] == OK)
+    usable = np.flatnonzero(variants["status"] == Status.OK)
     sites = place_keys(pd.factorize(variants["chrom"])[0], variants["pos"].to_numpy())[usable]
     sites += _changed_from(variants)[usable]
     order = np.argsort(sites, kind="stable")
@@ -223,4 +217,4 @@ def _leave_out(variants: pd.DataFrame, which: Bools, reason: str) -> None:
     status = variants["status"]
     if reason not in status.cat.categories:
         status = status.cat.add_categories(reason)
-    variants["status"] = status.mask(which & (status == OK), reason)
+    variants["status"] = status.mask(which & (status == Status.OK), reason)

@@ -8,14 +8,15 @@ from typing import Any
 import pandas as pd
 
 from diggof.errors import InputError
+from diggof.io.genotypes.calls import CallWriter
 from diggof.io.genotypes.people import people_frame
-from diggof.io.genotypes.variants import NO_ALT, NO_GENOTYPES, NOT_SPLIT, OK, VariantList, filter_status
+from diggof.io.genotypes.variants import VariantList, filter_status
 from diggof.io.genotypes.vcf_header import Header, read_header
 from diggof.io.genotypes.vcf_info import allele_facts, is_provisional
 from diggof.io.genotypes.vcf_records import Site, binary_records, text_records
 from diggof.progress import progress
 from diggof.settings import CallSettings
-from diggof.store.calls import CallWriter
+from diggof.status import Status
 
 log = logging.getLogger(__name__)
 
@@ -51,12 +52,12 @@ def _import(path: Path, header: Header, calls: CallSettings, writer: CallWriter,
     decoder = CallDecoder(path, header, _fields(calls), calls, haploid_scale)
 
     def write(site: Site, status: str, data: Any) -> str:
-        rows = decoder.decode(site, data) if status == OK else None
+        rows = decoder.decode(site, data) if status == Status.OK else None
         if rows is not None:
             writer.add(rows)
             return status
         writer.skip(len(site.alts))
-        return NOT_SPLIT if status == OK else status
+        return Status.NOT_SPLIT if status == Status.OK else status
 
     variants = _read(path, header, calls, write)
     writer.ploidy = decoder.ploidy
@@ -72,11 +73,11 @@ def _read(path: Path, header: Header, calls: CallSettings, settle: Callable[[Sit
     for site, data in progress(records, path.name, unit="record"):
         variants.ref_known &= not is_provisional(site.info)
         has_genotypes = any(field in site.keys for field in fields)
-        status = filter_status(site.filters, calls.filters) if has_genotypes else NO_GENOTYPES
-        status = settle(site, NO_ALT if status == OK and site.alts == ["."] else status, data)
+        status = filter_status(site.filters, calls.filters) if has_genotypes else Status.NO_GENOTYPES
+        status = settle(site, Status.NO_ALT if status == Status.OK and site.alts == ["."] else status, data)
         for alt, facts in zip(site.alts, allele_facts(site.info, site.pos, site.alts), strict=True):
             variants.add(site.chrom, site.pos, site.name, alt, site.ref, status, *facts)
-    if set(variants.status) == {NO_GENOTYPES}:
+    if set(variants.status) == {Status.NO_GENOTYPES}:
         fix = "Give a file that has them." if calls.field == "auto" else "Set calls.field to auto."
         raise InputError(f"{path.name} has no genotypes in the field {' or '.join(fields)}. {fix}")
     return variants

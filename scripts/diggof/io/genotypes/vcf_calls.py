@@ -12,12 +12,12 @@ from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.builds import in_par
 from diggof.genome.chromosomes import is_par_label, normalise
+from diggof.io.genotypes.calls import Counts
 from diggof.io.genotypes.people import PloidyOnX
 from diggof.io.genotypes.vcf_fields import NO_ALLELE, BadCell, BinaryCells, Cells, TextCells, count_alts
 from diggof.io.genotypes.vcf_header import Header
 from diggof.io.genotypes.vcf_records import Site
 from diggof.settings import CallSettings
-from diggof.store.calls import Counts
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 
 from diggof.arrays import Floats, Ints
-from diggof.store.calls import Bytes, Counts
+from diggof.io.genotypes.calls import Bytes, Counts
 
 MISSING_ALLELE, NO_ALLELE = -1, -2  # htslib's; the second pads calls of lower ploidy
 

@@ -11,6 +11,7 @@ from diggof.paper.figures.drawing import new_panels
 from diggof.report.figures import style
 from diggof.report.figures.qq import draw_methods, fit_scale, inflation
 from diggof.report.genes import GeneResults
+from diggof.status import Status
 
 _LEVELS = (0.05, 0.01, 0.001)
 _SERIES = ["settings", "test", "method"]
@@ -23,7 +24,7 @@ def gene_pvalues(runs: Mapping[str, GeneResults]) -> pd.DataFrame:
     """
     parts = []
     for settings, run in runs.items():
-        genes = run.table[(run.table["status"] == "ok") & (run.table["n_variants"] > 1)]
+        genes = run.table[(run.table["status"] == Status.OK) & (run.table["n_variants"] > 1)]
         for test in run.tests:
             for method, suffix in run.suffixes(test).items():
                 height = genes[f"mlog10p_{suffix}"]

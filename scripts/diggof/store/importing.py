@@ -1,0 +1,44 @@
+"""Imports a genotype file of any format into the store."""
+
+import logging
+from pathlib import Path
+
+import pandas as pd
+
+from diggof.arrays import Ints
+from diggof.io.genotypes.calls import CallWriter
+from diggof.io.genotypes.people import UNKNOWN_SEX
+from diggof.io.genotypes.readers import contig_lengths, read_people, scan_variants
+from diggof.settings import CallSettings
+from diggof.store.imported import save_index
+
+log = logging.getLogger(__name__)
+
+
+def import_genotypes(
+    source: str | Path, index: str | Path, calls_file: str | Path, calls: CallSettings, build: str | None
+) -> None:
+    """Read `source` once, and write the two files that diggof.store.genotypes.Genotypes opens.
+
+    `calls_file` must end up beside `index`, under its name with the suffix .calls.
+    """
+    source = Path(source).absolute()
+    people = read_people(source)
+    with Path(calls_file).open("wb") as file:
+        writer = CallWriter(file)
+        variants = scan_variants(source, calls, build, writer)
+        writer.flush()
+    if writer.ploidy:
+        _fill_in_sex(source, people, writer.ploidy.sex())
+    save_index(index, source.name, people, variants, contig_lengths(source), writer)
+    log.info(f"{source.name} holds {len(people):,} people and {len(variants):,} variants.")
+
+
+def _fill_in_sex(path: Path, people: pd.DataFrame, shown: Ints) -> None:
+    filled = (people["sex"] == UNKNOWN_SEX) & (shown != UNKNOWN_SEX)
+    people["sex"] = people["sex"].mask(filled, shown)
+    if filled.any():
+        log.info(
+            f"{path.name} shows the sex of {filled.sum():,} people by their ploidy on X. "
+            "It is used where the sample table gives none."
+        )
