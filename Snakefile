@@ -5,6 +5,7 @@ include: "rules/shared.smk"
 include: "rules/plan.smk"
 include: "rules/relatives.smk"
 include: "rules/cohort.smk"
+include: "rules/mixed.smk"
 include: SOURCE_OF_SCORES
 include: "rules/genes.smk"
 include: "rules/report.smk"

@@ -28,6 +28,7 @@ rule estimate_ld:
         indexes=INDEXES,
         calls=CALLS,
         model="work/traits/{trait}/model.npz",
+        grm=GRM,
         scores="work/traits/{trait}/scores/{batch}.npz",
     output:
         records=(str if PLAN.keep_ld else temp)("work/traits/{trait}/records/{batch}.zip"),
@@ -37,7 +38,7 @@ rule estimate_ld:
         "../envs/estimate_ld.yaml"
     threads: 1
     resources:
-        **PLAN.resources("matrices", scattered=True, traits=PLAN.group_size),
+        **PLAN.resources("matrices", scattered=True, traits=PLAN.group_size, grm=True),
     params:
         **tracked(markers=PLAN.marker_rules, from_sumstats=PLAN.from_sumstats),
     script:

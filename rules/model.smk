@@ -19,7 +19,7 @@ rule compute_pcs:
     resources:
         **PLAN.resources("cohort"),
     params:
-        **tracked([CONFIG.pcs_file], **PLAN.settings("pcs", "pcs_file", "seed")),
+        **tracked([CONFIG.pcs_file], **PLAN.settings("pcs", "pcs_file", "seed", "mixed_model")),
     script:
         "../scripts/compute_pcs.py"
 
@@ -58,6 +58,7 @@ rule fit_null:
         calls=CALLS,
         qc="work/qc.npz",
         pcs="work/pcs.npz",
+        grm=GRM,
     output:
         model="work/traits/{trait}/model.npz",
         summary="work/traits/{trait}/summary.json",
@@ -69,10 +70,11 @@ rule fit_null:
         "../envs/fit_null.yaml"
     threads: 1
     resources:
-        **PLAN.resources("tables", traits=PLAN.group_size),
+        **PLAN.resources("tables", traits=PLAN.group_size, grm=True),
     params:
         **tracked(
             PLAN.model_files,
+            predictions=PLAN.predictions,
             traits=PLAN.group_traits,
             specs=PLAN.group_specs,
             **PLAN.settings("samples", "id_column", "covariates", "categorical", "condition_on"),
@@ -89,6 +91,7 @@ rule compute_scores:
         groups=f"work/{GROUPING}.npz",
         status="work/traits/{trait}/status.npz",
         model="work/traits/{trait}/model.npz",
+        grm=GRM,
     output:
         scores="work/traits/{trait}/scores/{batch}.npz",
     log:
@@ -97,7 +100,7 @@ rule compute_scores:
         "../envs/compute_scores.yaml"
     threads: 1
     resources:
-        **PLAN.resources("scores", scattered=True, traits=PLAN.group_size),
+        **PLAN.resources("scores", scattered=True, traits=PLAN.group_size, grm=True),
     params:
         **tracked(n_batches=PLAN.n_batches, saddlepoint=PLAN.rare.saddlepoint),
     script:
@@ -106,6 +109,7 @@ rule compute_scores:
 
 SOURCE_NOTES = (
     rules.compute_pcs.output.notes,
+    *([rules.compute_grm.output.notes] if GRM else []),
     rules.compare_missingness.output.notes,
     rules.fit_null.output.notes,
 )

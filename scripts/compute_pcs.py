@@ -19,7 +19,8 @@ with step(snakemake) as out:
 
         variants = npz.load_frame(snakemake.input.qc, "variants", ["chrom", "status", "freq", "in_equilibrium"])
         genotypes = Genotypes(snakemake.input.indexes)
-        components = principal_components(genotypes, people, variants, params.pcs, params.seed)
+        pairs = npz.load_frame(snakemake.input.qc, "pairs") if params.mixed_model else None
+        components = principal_components(genotypes, people, variants, params.pcs, params.seed, pairs)
     else:
         components = given_components(params.pcs_file, people, params.pcs)
     npz.save(out["pcs"], pcs=components.scores, variance_share=components.variance_share)

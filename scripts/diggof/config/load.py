@@ -14,6 +14,7 @@ from diggof.genome.chromosomes import AUTOSOMES, normalise
 from diggof.io.conditioning import condition_files, locate_conditions
 from diggof.io.genotypes.filesets import companions
 from diggof.io.gwas.metadata import metadata_file
+from diggof.io.samples.prediction_list import prediction_files
 from diggof.io.yaml_file import read_yaml
 from diggof.names import trait_folders
 from diggof.settings import Config, freeze, plain
@@ -59,6 +60,7 @@ def resolve(raw: Mapping[str, Any], folder: Path) -> Config:
     config = freeze(Config, values)
     _check_route(config)
     _check_names(config)
+    _check_mixed_model(config)
     _check_tests(config)
     _check_panel(config)
     _check_weights(config)
@@ -74,6 +76,8 @@ def input_files(config: Config) -> dict[str, str]:
             files.update(dict.fromkeys(map(str, companions(path)), setting))
         elif setting.startswith("sumstats.") and (metadata := metadata_file(path)):
             files[str(metadata)] = setting
+    predictions = prediction_files(config.polygenic_predictions, config.traits)
+    files |= dict.fromkeys(predictions.values(), "polygenic_predictions")
     files |= dict.fromkeys(condition_files(config.condition_on), "condition_on")
     return files | dict.fromkeys(function_files(config.tests), "tests")
 
@@ -222,6 +226,18 @@ def _check_names(config: Config) -> None:
             raise InputError(f'"{name}" is in both `traits` and `covariates`. Remove it from one.')
     if repeated := _repeated(config.sources):
         raise InputError(f"{repeated} is listed twice. List each genotype file once.")
+
+
+def _check_mixed_model(config: Config) -> None:
+    if config.mixed_model and config.polygenic_predictions:
+        raise InputError("`mixed_model` and `polygenic_predictions` model the same thing. Remove one of them.")
+    for name, trait in config.traits.items():
+        if config.mixed_model and trait.type in ("count", "survival"):
+            simpler = "continuous" if trait.type == "count" else "binary, on its column of events,"
+            raise InputError(
+                f'`mixed_model` takes continuous and binary traits, and "{name}" is of type {trait.type}. Analyse it '
+                f"as {simpler} or in a run with `polygenic_predictions` or `qc: {{relatives: remove}}`."
+            )
 
 
 def _check_tests(config: Config) -> None:

@@ -17,13 +17,16 @@ from diggof.engine.spec import parse_test
 from diggof.io.conditioning import condition_files
 from diggof.io.genotypes.filesets import companions
 from diggof.io.gwas.metadata import metadata_file
+from diggof.io.samples.prediction_list import prediction_files
 from diggof.names import trait_folders
 from diggof.pipeline.resources import default_batches, guess_size, requests
 from diggof.settings import Config, GroupSettings, RareSettings, TraitSettings
+from diggof.structure.grm_limits import MAX_DENSE_PEOPLE
 
 GROUP_FILES = ("genes", "sets", "annotations", "frequencies", "mask_file")
 _QC_LISTS = ("keep_samples", "exclude_samples", "keep_variants", "exclude_variants")
 _KEEP_LD_BYTES = 1e9
+_PEOPLE_WITH_PREDICTIONS = 500_000  # times traits, in one job
 _TRAITS_PER_THREAD, _MOST_THREADS = 5, 8  # of the steps that serve all traits in one job
 
 
@@ -34,10 +37,9 @@ class Plan:
         self.from_sumstats = bool(config.sumstats)
         self.sources = config.sources
         self.traits = trait_folders(config.traits or config.sumstats)
-        folders, self.group_size = (
-            list(self.traits),
-            1 if self.from_sumstats else min(config.traits_per_job, len(self.traits)),
-        )
+        tables = [table.file for table in config.sumstats.values()]
+        self.size = guess_size(self.sources, config.samples, tables)
+        folders, self.group_size = list(self.traits), min(self._most_traits_per_job(), len(self.traits))
         # Each group of traits, by its first.
         self.trait_groups = {
             folders[k]: folders[k : k + self.group_size] for k in range(0, len(folders), self.group_size)
@@ -47,24 +49,35 @@ class Plan:
         self.tests = tests_by_method(config)
         self.needs_signs = needs_signs(config)
         self.test_names = list(self.tests[config.methods[0]])
-        tables = [table.file for table in config.sumstats.values()]
-        self.size = guess_size(self.sources, config.samples, tables)
         self.n_batches: int = config.batches or default_batches(self.size)
         self.keep_ld = self.size.file_bytes < _KEEP_LD_BYTES if config.keep_ld is None else config.keep_ld
 
         self.files = list(input_files(config))
         self.group_files = [getattr(config, key) for key in GROUP_FILES]
         self.qc_files = [config.samples, *(getattr(config.qc, key) for key in _QC_LISTS), *config.qc.relatives_file]
-        self.model_files = [config.samples, *condition_files(config.condition_on)]
+        self.predictions = prediction_files(config.polygenic_predictions, config.traits)
+        self.model_files = [config.samples, *self.predictions.values(), *condition_files(config.condition_on)]
         self.function_files = function_files(config.tests)
+
+    def _most_traits_per_job(self) -> int:
+        """Mixed models share no work, and they and predictions hold a model for every chromosome."""
+        if self.from_sumstats or self.config.mixed_model:
+            return 1
+        room = max(1, int(_PEOPLE_WITH_PREDICTIONS / self.size.people))
+        return (
+            min(self.config.traits_per_job, room) if self.config.polygenic_predictions else self.config.traits_per_job
+        )
 
     def settings(self, *keys: str) -> dict[str, Any]:
         return {key: getattr(self.config, key) for key in keys}
 
     def resources(
-        self, kind: str, *, scattered: bool = False, traits: int = 1, processes: int = 1
+        self, kind: str, *, scattered: bool = False, traits: int = 1, processes: int = 1, grm: bool = False
     ) -> dict[str, Callable[..., int]]:
-        return requests(kind, self.size, self.n_batches if scattered else 1, traits, processes)
+        """With `grm`, the step holds a mixed model's matrices, if the run has any."""
+        most = {"auto": MAX_DENSE_PEOPLE, "dense": math.inf, "sparse": 0}[self.config.grm]
+        side = min(self.size.people, most) if grm and self.config.mixed_model else 0
+        return requests(kind, self.size, self.n_batches if scattered else 1, traits, processes, side)
 
     def fileset(self, part: int | str) -> list[str]:
         """A genotype file and its companions."""

@@ -53,6 +53,7 @@ _COSTS = {
 }
 
 _MORE_PER_TRAIT = Cost(2, variants=60, people=30)  # megabytes
+_GRM_MEGABYTES, _GRM_MINUTES = 3000, 90  # for a dense GRM of 10,000 people
 
 
 def guess_size(genotypes: Sequence[str], samples: str | None, sumstats: Sequence[str]) -> Size:
@@ -83,9 +84,12 @@ def capped_batches(wanted: int, table: str) -> int:
 
 
 def requests(
-    kind: str, size: Size, jobs: int = 1, traits: int = 1, processes: int = 1
+    kind: str, size: Size, jobs: int = 1, traits: int = 1, processes: int = 1, grm_side: float = 0
 ) -> dict[str, Callable[..., int]]:
-    """A rule's resources, for one of `jobs` that share the work. Each retry asks for twice as much."""
+    """A rule's resources, for one of `jobs` that share the work. Each retry asks for twice as much.
+
+    `grm_side` is the number of people in a dense GRM that the step factors.
+    """
 
     def doubling(amount: float) -> Callable[..., int]:
         def request(wildcards: Any, attempt: int) -> int:
@@ -94,10 +98,11 @@ def requests(
         return request
 
     memory, minutes = _COSTS[kind]
-    more = (traits - 1) * _MORE_PER_TRAIT.of(size, jobs)
+    more = (traits - 1) * _MORE_PER_TRAIT.of(size, jobs) + _GRM_MEGABYTES * (grm_side / 1e4) ** 2
+    longer = traits - 1 + _GRM_MINUTES * (grm_side / 1e4) ** 3
     return {
         "mem_mb": doubling(processes * memory.of(size, 1) + more),
-        "runtime": doubling(minutes.fixed + traits / processes * (minutes.of(size, jobs) - minutes.fixed) + traits - 1),
+        "runtime": doubling(minutes.fixed + traits / processes * (minutes.of(size, jobs) - minutes.fixed) + longer),
     }
 
 

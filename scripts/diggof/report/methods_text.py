@@ -7,6 +7,7 @@ from typing import Any
 from diggof.config.load import uses_saddlepoint
 from diggof.engine.pvalues.methods import caveat
 from diggof.engine.registry import CUSTOM, PHI, TESTS, Entry
+from diggof.report.families import family_sentences
 from diggof.report.figures.style import label
 from diggof.report.funnel import Funnel
 from diggof.report.references import cite
@@ -38,7 +39,7 @@ def methods_text(run: Run) -> list[str]:
 
 def model_name(trait: Trait) -> str:
     """Such as "logistic regression"."""
-    return f"{_MODELS[trait.facts['kind']]} regression"
+    return f"{_MODELS[trait.facts['kind']]} {'mixed model' if 'mixed_model' in trait.facts else 'regression'}"
 
 
 def sample_text(trait: Trait) -> str:
@@ -67,9 +68,11 @@ def _data_sentences(run: Run) -> Iterator[str]:
         yield "Z-scores came from the summary statistics, and their correlations from the panel."
     else:
         if run.n_pcs and not config.pcs_file:
-            yield f"Principal components {cite('pca')} were computed from the genotypes."
+            whose = " of unrelated people, and any relatives were projected onto them" * config.mixed_model
+            yield f"Principal components {cite('pca')} were computed from the genotypes{whose}."
         yield from (_model_sentence(run, trait) for trait in run.traits)
-        yield "That model gave each variant's score statistic, and the correlations between the scores."
+        yield from family_sentences(run)
+        yield "The null model gave each variant's score statistic, and the correlations between the scores."
         if any((trait.results.ranked["chrom"] == "X").any() for trait in run.traits):
             yield "For chromosome X outside the pseudo-autosomal regions, it also held sex."
         if uses_saddlepoint(config) and any(trait.facts["kind"] == "binary" for trait in run.traits):
@@ -109,7 +112,8 @@ def _qc_sentences(run: Run) -> Iterator[str]:
     yield f"{'It' if limits else stage} kept {people} and {variants}."
     if any("relat" in reason for reason in [*run.people.removed, *run.people.flagged]):
         fate = "one of each pair was removed" if qc.relatives == "remove" else "they were kept"
-        yield f"Relatives were found by a KING kinship {cite('king')} above {qc.kinship:g}, and {fate}."
+        source = " in a supplied table" if qc.relatives_file else ""
+        yield f"Relatives were found by a KING kinship {cite('king')} above {qc.kinship:g}{source}, and {fate}."
 
 
 def _kept(funnel: Funnel, one: str, many: str) -> str:

@@ -34,6 +34,17 @@ REFERENCES = {
         "Manichaikul A, Mychaleckyj JC, Rich SS, Daly K, Sale M, Chen WM (2010). Robust relationship "
         "inference in genome-wide association studies. Bioinformatics 26:2867–2873.",
     ),
+    "gmmat": Reference(
+        "Chen et al. 2016",
+        "Chen H, Wang C, Conomos MP, et al. (2016). Control for population structure and relatedness for binary "
+        "traits in genetic association studies via logistic mixed models. American Journal of Human Genetics "
+        "98:653–666.",
+    ),
+    "regenie": Reference(
+        "Mbatchou et al. 2021",
+        "Mbatchou J, Barnard L, Backman J, et al. (2021). Computationally efficient whole-genome regression for "
+        "quantitative and binary traits. Nature Genetics 53:1097–1103.",
+    ),
     "pca": Reference(
         "Price et al. 2006",
         "Price AL, Patterson NJ, Plenge RM, Weinblatt ME, Shadick NA, Reich D (2006). Principal components "

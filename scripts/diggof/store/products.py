@@ -22,13 +22,16 @@ _CODES = np.array([[1, 1], [0, 0], [0, 1], [-1, 1]], dtype=np.float32)
 
 
 class StandardisedCalls:
-    """X (variants, people): hard calls less their mean, over sqrt(2pq), and 0 where missing."""
+    """X (variants, people): hard calls less their mean, over sqrt(2pq), and 0 where missing.
 
-    def __init__(self, genotypes: Genotypes, rows: Ints, people: Bools) -> None:
+    The means, frequencies and `sums_of_squares` are those of the `reference` people, by default the same.
+    """
+
+    def __init__(self, genotypes: Genotypes, rows: Ints, people: Bools, reference: Bools | None = None) -> None:
         self._genotypes, self._rows, self._people = genotypes, rows, np.flatnonzero(people)
         self._n_groups = -(-genotypes.n_people // _GROUP)
         self._held: dict[int, Ints] = {}
-        (counts,) = count_by_variant(genotypes, rows, [people])
+        (counts,) = count_by_variant(genotypes, rows, [people if reference is None else reference])
         self._mean = ((counts.two - counts.none) / counts.called)[:, None]
         self._scale = np.sqrt(2 / (1 - self._mean**2))
         squares = counts.two + counts.none - counts.called * self._mean[:, 0] ** 2

@@ -8,7 +8,8 @@ import pandas as pd
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
-from diggof.qc.messages import a_few, counted
+from diggof.qc.messages import MIN_PEOPLE, a_few, counted
+from diggof.qc.relatives import choose_dropped
 from diggof.qc.variants import passed_qc
 from diggof.store.counts import minor, share
 from diggof.store.genotypes import Genotypes
@@ -44,20 +45,21 @@ class _Fit:
 
 
 def principal_components(
-    genotypes: Genotypes, people: pd.DataFrame, variants: pd.DataFrame, k: int, seed: int
+    genotypes: Genotypes,
+    people: pd.DataFrame,
+    variants: pd.DataFrame,
+    k: int,
+    seed: int,
+    pairs: pd.DataFrame | None = None,
 ) -> Components:
     """The first `k` components, from the frames that QC saved, or none if there are too few markers.
 
-    Each has length 1, and its largest entry is positive.
+    Each has length 1, and its largest entry is positive. Given `pairs` of relatives, that holds among a set of
+    unrelated people, who alone shape the components. The others are projected onto them.
     """
-    kept = (people["status"] == "ok").to_numpy()
-    usable = (
-        passed_qc(variants)
-        & variants["in_equilibrium"].to_numpy()
-        & is_autosomal(variants)
-        & (minor(variants["freq"].to_numpy()) >= MIN_MAF)
-    )
-    rows = choose_markers(genotypes, np.flatnonzero(usable), kept).rows
+    everyone = (people["status"] == "ok").to_numpy()
+    kept = everyone if pairs is None else _unrelated(everyone, pairs, k)
+    rows = choose_markers(genotypes, common_rows(variants), kept).rows
     if len(rows) < (needed := max(MIN_MARKERS, 2 * k)):
         log.warning(
             "No principal components were computed, so nothing adjusts for ancestry unless a covariate does. "
@@ -86,7 +88,39 @@ def principal_components(
     _describe(fit, shares, people["IID"][kept].tolist())
     scores = np.full((len(people), k), np.nan)
     scores[kept] = fit.vectors
+    if (others := everyone & ~kept).any():
+        scores[others] = _projected(genotypes, fit, kept, others)
     return Components(scores, shares)
+
+
+def common_rows(variants: pd.DataFrame) -> Ints:
+    """The sound, common autosomal variants in the frame that QC saved, on every chromosome, selected or not."""
+    common = minor(variants["freq"].to_numpy()) >= MIN_MAF
+    return np.flatnonzero(passed_qc(variants) & variants["in_equilibrium"].to_numpy() & is_autosomal(variants) & common)
+
+
+def _unrelated(people: Bools, pairs: pd.DataFrame, k: int) -> Bools:
+    pairs = pairs[people[pairs["first"]] & people[pairs["second"]]]
+    unrelated = people & ~choose_dropped(pairs, np.zeros(len(people)))
+    if unrelated.sum() < max(MIN_PEOPLE, 2 * k):
+        log.info("Too few people are unrelated to shape the principal components, so these show the families.")
+        return people
+    if len(pairs):
+        log.info(
+            f"The principal components were fitted in {unrelated.sum():,} unrelated people, and their "
+            f"{counted(int((people & ~unrelated).sum()), 'relative')} projected onto them."
+        )
+    return unrelated
+
+
+def _projected(genotypes: Genotypes, fit: _Fit, fitted: Bools, others: Bools) -> Floats:
+    """The scores of `others`, by the loadings and allele frequencies of the `fitted` people."""
+    padded = np.zeros((fit.vectors.shape[1], len(fitted)))
+    padded[:, fitted] = fit.vectors.T
+    calls = StandardisedCalls(genotypes, fit.rows, fitted | others, reference=fitted)
+    vectors = padded[:, fitted | others]
+    images = np.vstack([calls.gram_times(vectors[first : first + WIDTH]) for first in range(0, len(vectors), WIDTH)])
+    return images.T[others[fitted | others]] / fit.explained.sum(axis=0)
 
 
 def _fit(genotypes: Genotypes, rows: Ints, kept: Bools, k: int, seed: int) -> _Fit:
