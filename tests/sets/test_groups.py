@@ -1,10 +1,8 @@
-import numpy as np
 import pytest
 
-from diggof.config.load import resolve
 from diggof.errors import InputError
-from diggof.sets.groups import group_variants
 from support.filesets import variant_table
+from support.groups import by_gene, make_groups
 
 VARIANTS = variant_table(
     7,
@@ -16,18 +14,12 @@ VARIANTS = variant_table(
     },
 )
 GENES = "1 1000 2000 A 0 +\n1 1999 2500 B 0 -\n2 9000 9500 EMPTY 0 +\n5 1 900 ELSEWHERE 0 +\nXY 6e4 8e4 PAR 0 +\n"
-FILES = {"genes": "g.bed", "sets": "sets.txt", "annotations": "a.tsv", "frequencies": "f.tsv", "mask_file": "m.txt"}
 
 
-def grouped(folder, variants=VARIANTS, contigs=None, **settings):
-    """Each gene's variants by number, and the table. A setting that names a file is given its text."""
-    for key in FILES.keys() & settings.keys():
-        (folder / FILES[key]).write_text(settings[key])
-        settings[key] = FILES[key]
-    config = resolve({"genotypes": "c.bed", "samples": "s.tsv", "traits": ["y"], **settings}, folder)
-    groups = group_variants(variants, config, contigs or {})
-    members = np.split(groups.members + 1, groups.offsets[1:-1])
-    return dict(zip(groups.table["gene"], map(list, members), strict=True)), groups.table.set_index("gene")
+def grouped(folder, variants=VARIANTS, **settings):
+    """Each gene's variants by number, and the table."""
+    groups = make_groups(folder, variants, **settings)
+    return by_gene(groups, groups.members + 1), groups.table.set_index("gene")
 
 
 def test_both_edges_of_a_bed_gene_and_a_row_for_each_on_the_cohorts_chromosomes(tmp_path):

@@ -9,10 +9,22 @@ from typing import NamedTuple
 
 DASH = "-"
 SNV, MNV, INSERTION, DELETION = "SNV", "multi-base substitution", "insertion", "deletion"
-SYMBOLIC, UNKNOWN_KIND = "structural variant", "variant without alleles"
+SYMBOLIC, UNKNOWN_KIND = "structural variant", "variant of unknown kind"
 
 _BASES = frozenset("ACGTN")
 _MOST_SHIFTS = 200
+_CLASSES = {
+    name: f"<{symbol}>"
+    for symbol, names in {
+        "DEL": ("del", "deletion"),
+        "INS": ("ins", "insertion"),
+        "DUP": ("dup", "duplication"),
+        "DUP:TANDEM": ("dup:tandem", "tandem_duplication"),
+        "INV": ("inv", "inversion"),
+        "CNV": ("cnv", "copy_number_variation"),
+    }.items()
+    for name in names
+}
 
 
 class Change(NamedTuple):
@@ -107,3 +119,47 @@ def identity(pos: int, ref: str, alt: str, end: int = 0) -> tuple[int, str, str,
     if not order_matters(ref, alt):
         removed, added = sorted((removed, added))
     return pos, removed, added, end
+
+
+@lru_cache(maxsize=1 << 16)
+def replaced_bases(ref: str, alt: str, shift: int, span: int, allele: str) -> tuple[int, str] | None:
+    """What `span` bases must be, if to replace them with `allele` is the change of `ref` to `alt`.
+
+    `ref` begins `shift` bases into the span. Gives the number of bases that `ref` leaves unconfirmed, and the
+    bases; or None if it cannot be that change. VEP's tables give a span and an allele, but no REF.
+    """
+    allele, known = allele.upper().strip(DASH), ref.strip(DASH)
+    low, high = max(shift, 0), max(min(shift + len(known), span), shift, 0)
+    for offset, removed, added in placements(ref, alt):
+        start = shift + offset
+        bases = allele[:start] + removed + allele[start + len(added) :]
+        fits = 0 <= start <= len(allele) and len(bases) == span and allele.startswith(added, start)
+        if fits and bases[low:high] == known[low - shift : high - shift]:
+            return span - (high - low), bases
+    return None
+
+
+@lru_cache(maxsize=1 << 16)
+def alts_named(ref: str, alts: tuple[str, ...], allele: str, *, trimmed: bool) -> tuple[int, ...]:
+    """Which ALTs of a record an annotator means by `allele`.
+
+    SnpEff repeats the ALT. VEP (`trimmed`) drops the first base of a record with an indel, if all its alleles
+    share that base, and on request all padding. It names a symbolic allele by its class.
+    """
+    ref, allele, alts = ref.upper(), allele.upper(), tuple(alt.upper() for alt in alts)
+    bases = [alt for alt in alts if is_sequence(alt)]
+    cut = all(alt[0] == ref[:1] for alt in bases) and any(len(alt) != len(ref) for alt in bases)
+    short = [alt[1:] or DASH if cut and alt in bases else alt for alt in alts]
+    spellings = [[{alt} for alt in side] for side in ((short, alts) if trimmed else (alts, short))]
+    spellings.append([{change.added or DASH for change in placements(ref, alt)} for alt in alts])
+    symbol = symbolic_allele(allele)
+    spellings.append([{allele} if symbol and alt.startswith(symbol[:-1]) else set() for alt in alts])
+    for spelling in spellings:
+        if numbers := tuple(number for number, names in enumerate(spelling) if allele in names):
+            return numbers
+    return ()
+
+
+def symbolic_allele(name: str) -> str | None:
+    """<DEL> for VEP's "deletion", and so on. None for any other name."""
+    return _CLASSES.get(name.lower().strip("<>"))

@@ -3,12 +3,15 @@
 import re
 from typing import NamedTuple
 
+from diggof.genome.chromosomes import STANDARD, normalise
+
 _ALLELE = r"(?:[A-Za-z]+|\*|-|<[^>]+>|\d)"
 _SPELT = re.compile(
     r"([^:\s]+?)[:_-](\d{1,10})"
     rf"(?:(?:[:_-]|\[\w+\])({_ALLELE})[:_/>,-]({_ALLELE}(?:[,/]{_ALLELE})*)(?:(?<=>):(\d{{1,10}}))?)?"
     r"(?:_b3[678])?"
 )
+_RSID = re.compile(r"(rs\d+)(?:[:_]\d+)?[:_]([ACGT]+|-)[:_/]([ACGT]+|-)", re.IGNORECASE)
 _NO_ID = frozenset({"", ".", "-"})
 
 
@@ -28,6 +31,20 @@ def parse_id(name: str) -> Spelt | None:
         return None
     chrom, pos, ref, alts, end = match.groups("")
     return Spelt(chrom, int(pos), ref, tuple(alts.replace("/", ",").split(",")) if alts else (), int(end or 0))
+
+
+def parse_rsid(name: str) -> tuple[str, str, str] | None:
+    """The ID, REF and ALT of rs1:A:C, or of IMPUTE's rs1:500:A:C."""
+    match = _RSID.fullmatch(name)
+    return (match[1], match[2], match[3]) if match else None
+
+
+def chromosome_of(name: str) -> str | None:
+    """The chromosome of a name such as 1:500:A:C. None for other names."""
+    key = parse_id(name)
+    if key is None or parse_rsid(name):
+        return None
+    return normalise(key.chrom) if key.ref or normalise(key.chrom) in STANDARD else None
 
 
 def split_ids(field: str) -> list[str]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from diggof.arrays import Bools, Ints
 from diggof.errors import InputError
+from diggof.genome.matches import Fit
 from diggof.genome.variant_index import VariantIndex
 from diggof.io.annotation.variant_tables import LOCATING_NAMES, Locator
 from diggof.io.samples.ids import (
@@ -54,12 +55,12 @@ def listed_variants(path: str | Path, variants: pd.DataFrame) -> Bools:
         return listed
     index = VariantIndex(variants)
     header = find_header(path, LOCATING_NAMES)
-    if locator := Locator.of(header, by_position=True):
+    if locator := Locator.of(header):
         table = read_columns(header, locator.columns)
-        names, (asked, rows) = locator.names(table), locator.find(table, index)
+        names, (asked, rows) = locator.names(table), locator.find(table, index).best()
     else:
         names = _variant_names(path, index)
-        asked, rows = index.by_name(names)
+        asked, rows = index.by_name(names).best()
     listed[rows] = True
     absent = [names[place] for place in np.setdiff1d(np.arange(len(names)), asked)]
     _log_absent(path, "variants", absent, len(names), index.examples())
@@ -72,10 +73,12 @@ def find_variants(names: Sequence[str], variants: pd.DataFrame) -> Ints:
     if not len(names):
         return found
     index = VariantIndex(variants)
-    asked, rows = index.by_name(list(names))
+    asked, rows, fits = index.by_name(list(names))
     usable = np.ones(len(rows), dtype=bool)
     if "status" in variants:
         usable = (variants["status"].iloc[rows] == "ok").to_numpy()
+    as_written = usable & (fits == Fit.LITERAL)
+    usable = as_written | (usable & ~np.isin(asked, asked[as_written]))
     counts = np.bincount(asked[usable], minlength=len(names))
     if counts.max() > 1:
         place = int(np.argmax(counts))

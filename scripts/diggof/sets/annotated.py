@@ -1,32 +1,54 @@
-"""Which variants of each gene have the annotations that a mask asks for."""
+"""Which variants of each gene have the annotations that a mask asks for, and their weights."""
 
 import logging
 import re
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from diggof.arrays import Bools, Ints
+from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
-from diggof.genome.variant_index import VariantIndex, expand_ranges
-from diggof.io.annotation.files import AnnotationFile, numbers_or_dashes
+from diggof.genome.matches import Fit, Found, expand_ranges, join, unrivalled
+from diggof.genome.variant_index import VariantIndex
+from diggof.io.annotation.layouts import Layout
+from diggof.io.annotation.numbers import highest, listed_numbers
 from diggof.io.genes.names import name_key
-from diggof.io.tables.reader import Table, stream_columns
+from diggof.io.tables.reader import Table
 from diggof.io.tables.values import MISSING, show
 from diggof.sets.conditions import Condition
 from diggof.sets.membership import Membership, rows_by_name
+from diggof.sets.unmatched import Unmatched
+from diggof.sets.weights import read_weights
 
 log = logging.getLogger(__name__)
 
 Conditions = Sequence[tuple[int, Condition]]  # each with its column
 
 
-def meet_conditions(
-    file: AnnotationFile, masks: Mapping[str, Conditions], membership: Membership, index: VariantIndex
-) -> dict[str, Bools]:
-    """For each mask, the pairs of `membership` for which one row of the file meets every condition."""
-    rows, codes, names, met = _scan(file, masks, index)
-    pairs, entries = _applying(file, membership, rows, codes, names)
+class Annotated(NamedTuple):
+    """For each pair of a `Membership`: whether it meets each mask's conditions, and its weight or NaN."""
+
+    met: dict[str, Bools]
+    weights: Floats | None
+
+
+class _Entries(NamedTuple):
+    """One for each annotation of a variant of the cohort: the variant, its gene among `names`, and what it says."""
+
+    rows: Ints
+    codes: Ints
+    names: list[tuple[str, ...]]
+    met: dict[str, Bools]
+    weights: Floats
+
+
+def annotate(
+    file: Layout, masks: Mapping[str, Conditions], weight: int | None, membership: Membership, index: VariantIndex
+) -> Annotated:
+    """One entry must meet all of a mask's conditions. Of the weights in column `weight`, the highest counts."""
+    found = _scan(file, masks, weight, index)
+    pairs, entries = _applying(file, membership, found.rows, found.codes, found.names)
     bare = np.ones(len(membership.rows), dtype=bool)
     bare[pairs] = False
     if bare.any() and len(pairs):
@@ -37,32 +59,35 @@ def meet_conditions(
     elif bare.any():
         raise InputError(
             f"{file.header.path.name} annotates no variant for a gene or set that holds it. It names "
-            f"{show([' '.join(name) for name in names[:3]])}; the run has {show(membership.table['gene'][:3])}. "
+            f"{show([' '.join(name) for name in found.names[:3]])}; the run has {show(membership.table['gene'][:3])}. "
             "Use the same names and genome build in both."
         )
     kept = {}
     for mask, conditions in masks.items():
         kept[mask] = bare & all(condition.takes_missing for _, condition in conditions)
-        kept[mask][pairs[met[mask][entries]]] = True
-    return kept
+        kept[mask][pairs[found.met[mask][entries]]] = True
+    return Annotated(kept, None if weight is None else highest(pairs, found.weights[entries], len(bare)))
 
 
-def _scan(
-    file: AnnotationFile, masks: Mapping[str, Conditions], index: VariantIndex
-) -> tuple[Ints, Ints, list[tuple[str, ...]], dict[str, Bools]]:
-    """An entry for each row about a variant of the cohort: the variant, its gene among `names`, and its masks."""
-    columns = {*file.locator.columns, *file.genes, *(c for mask in masks.values() for c, _ in mask)}
+def _scan(file: Layout, masks: Mapping[str, Conditions], weight: int | None, index: VariantIndex) -> _Entries:
+    columns = {column for mask in masks.values() for column, _ in mask} | (set() if weight is None else {weight})
     names: dict[tuple[str, ...], int] = {}
-    rows, codes, examples = [], [], list[str]()
+    parts, codes, weights, examples, shared = [], [], [], list[str](), list[str]()
     met: dict[str, list[Bools]] = {mask: [] for mask in masks}
-    for table in stream_columns(file.header, sorted(columns)):
-        asked, found = file.locator.find(table, index)
+    unmatched = Unmatched(file, index)
+    for table in file.stream(columns):
+        found = file.locator.find(table, index)
+        parts.append(found := found.only(found.fits < Fit.OTHER_ALLELE))
+        unmatched.add(table, found.unanswered(len(table)))
         examples = examples or file.locator.names(table)[:3]
         genes = list(zip(*(table.columns[column] for column in file.genes), strict=True)) or [()] * len(table)
-        rows.append(found)
-        codes.append(np.array([names.setdefault(genes[row], len(names)) for row in asked.tolist()], dtype=int))
+        codes.append(np.array([names.setdefault(genes[row], len(names)) for row in found.asked.tolist()], dtype=int))
+        weights.append(np.empty(0) if weight is None else read_weights(table, weight)[found.asked])
         for mask, conditions in masks.items():
-            met[mask].append(np.all([_meets(table, *condition) for condition in conditions], axis=0)[asked])
+            met[mask].append(np.all([_meets(table, *condition) for condition in conditions], axis=0)[found.asked])
+        shared += (
+            _shared(file, table, found.only(np.any([some[-1] for some in met.values()], axis=0)), index) if met else []
+        )
     if not names:
         raise InputError(
             f"No variant of {file.header.path.name} is in the genotypes. It has {show(examples)}; the genotypes "
@@ -70,18 +95,37 @@ def _scan(
         )
     for mask, conditions in masks.items():
         for column, condition in conditions:
-            condition.require_seen(mask, f'column "{file.header.names[column]}" of {file.header.path.name}')
-    joined = {mask: np.concatenate(parts) for mask, parts in met.items()}
-    return np.concatenate(rows), np.concatenate(codes), list(names), joined
+            condition.check_seen(mask, f'column "{file.header.names[column]}" of {file.header.path.name}')
+    unmatched.warn()
+    if shared := list(dict.fromkeys(shared)):
+        log.warning(
+            f"{file.header.path.name} does not say which allele is meant at {len(shared):,} sites that have several, "
+            f"such as {show(shared[:3])}, so all of them enter the mask. Give each allele its own row, with its ALT."
+        )
+    _, rows, fits = join(parts)
+    kept = unrivalled(rows, fits)
+    joined = {mask: np.concatenate(some)[kept] for mask, some in met.items()}
+    given = np.empty(0) if weight is None else np.concatenate(weights)[kept]
+    return _Entries(rows[kept], np.concatenate(codes)[kept], list(names), joined, given)
 
 
 def _meets(table: Table, column: int, condition: Condition) -> Bools:
     met = condition.lists(table.columns[column])
-    return met | condition.admits(numbers_or_dashes(table, column)) if condition.bounds else met
+    if condition.bounds:
+        rows, numbers = listed_numbers(table, column)
+        met[rows[condition.admits(numbers)]] = True
+    return met
+
+
+def _shared(file: Layout, table: Table, found: Found, index: VariantIndex) -> list[str]:
+    """The names of rows that are about several usable variants."""
+    found = found.only(np.bincount(found.asked)[found.asked] > 1)
+    usable = (index.variants["status"].iloc[found.rows] == "ok").to_numpy()
+    return file.locator.names(table.take(np.flatnonzero(np.bincount(found.asked[usable]) > 1)))
 
 
 def _applying(
-    file: AnnotationFile, membership: Membership, rows: Ints, codes: Ints, names: list[tuple[str, ...]]
+    file: Layout, membership: Membership, rows: Ints, codes: Ints, names: list[tuple[str, ...]]
 ) -> tuple[Ints, Ints]:
     """Each pair of `membership` with each entry that applies to it.
 
@@ -111,7 +155,7 @@ def _gene_keys(cells: tuple[str, ...]) -> set[str]:
     return {name_key(part.strip()) for part in parts if part.upper() not in MISSING and part != "-"}
 
 
-def _warn_of_aliases(file: AnnotationFile, membership: Membership, owners: Ints, theirs: list[tuple[str, ...]]) -> None:
+def _warn_of_aliases(file: Layout, membership: Membership, owners: Ints, theirs: list[tuple[str, ...]]) -> None:
     if len(owners):
         log.warning(
             f"{file.header.path.name} never names {len(np.unique(owners)):,} of the genes whose variants it "

@@ -8,16 +8,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from diggof.arrays import Floats, Ints
+from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.build_check import declared_clues, gene_clues, range_clues, require_one_build, variant_clues
 from diggof.genome.chromosomes import AUTOSOMES, sort_key
 from diggof.genome.variant_index import VariantIndex
+from diggof.io.annotation.files import open_annotations
+from diggof.io.annotation.numbers import highest
 from diggof.io.genes.gene_sets import read_gene_sets
 from diggof.io.genes.positions import read_genes
 from diggof.io.genes.sets import Sets, read_sets
 from diggof.io.tables.values import show
-from diggof.sets.masks import Masks, stack_masks
+from diggof.sets.annotated import annotate
+from diggof.sets.masks import Masks, mask_specs, stack_masks
 from diggof.sets.membership import (
     Membership,
     find_genes,
@@ -29,6 +32,7 @@ from diggof.sets.membership import (
     rows_by_name,
     windows,
 )
+from diggof.sets.weights import WeightSource
 from diggof.settings import GroupSettings
 
 log = logging.getLogger(__name__)
@@ -36,12 +40,15 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Groups:
-    """`members[offsets[g]:offsets[g + 1]]` are the variants of row g of `table`, in genome order."""
+    """`members[offsets[g]:offsets[g + 1]]` are the variants of row g of `table`, in genome order.
+
+    `weights` are those that a file gives to `members`: finite, and 0 or more. None if no file is to give any.
+    """
 
     table: pd.DataFrame
     offsets: Ints
     members: Ints
-    weights: Floats | None = None  # of each member, where the user's files give them
+    weights: Floats | None = None
 
 
 class _Files:
@@ -57,8 +64,6 @@ class _Files:
             self.sets = read_sets(self.sets_path)
             if any(settings.window_kb):
                 log.warning("`window_kb` is not used, as `sets` lists the variants or their ranges.")
-            if self.sets.weights:
-                log.warning(f"{self.sets_path.name} has weights, which are not used: the tests take no weights.")
             self.clues += range_clues(self.sets_path, self.sets)
             require_one_build(self.clues)
         else:
@@ -68,7 +73,15 @@ class _Files:
             if settings.sets:
                 self.sets = read_gene_sets(self.sets_path, rows_by_name(self.genes))
                 self.set_genes = find_genes(self.sets_path, self.sets, self.genes)
-        self.masks = Masks(settings, self.sets)
+        specs = mask_specs(settings)
+        columns = [*(name for spec in specs.values() for name in spec.where), *filter(None, [settings.weights.column])]
+        labels = [label for spec in specs.values() for label in spec.labels]
+        self.annotations = open_annotations(settings.annotations, columns, labels) if settings.annotations else None
+        self.masks = Masks(settings, specs, self.sets, self.annotations)
+        self.weights = WeightSource(settings, self.sets, self.annotations)
+        if self.annotations and not self.masks.conditions and self.weights.column is None:
+            log.warning("`annotations` is not used, as no mask has `labels` or `where`. Add one under `masks`.")
+            self.annotations = None
 
 
 def check_group_files(config: GroupSettings) -> None:
@@ -90,10 +103,13 @@ def group_variants(variants: pd.DataFrame, settings: GroupSettings, contigs: Map
     else:
         listed, found = None, in_genes(files.genes, files.windows, index)
     _require_variants(files, found, index, settings.chromosomes)
-    parts = {
-        name: Membership(found.table, found.owners[kept], found.rows[kept])
-        for name, kept in files.masks.select(found, index, listed).items()
-    }
+    met: dict[str, Bools] = {}
+    if files.annotations:
+        met, weights = annotate(files.annotations, files.masks.conditions, files.weights.column, found, index)
+        found = found._replace(weights=weights)
+    if files.weights.in_sets:
+        found = found._replace(weights=np.array(files.sets.weights)[listed])
+    parts = {name: found.pairs(kept) for name, kept in files.masks.select(found, index, listed, met).items()}
     if files.genes is not None and settings.sets:
         parts = {name: in_gene_sets(files.sets, files.set_genes, part, index) for name, part in parts.items()}
         found = in_gene_sets(files.sets, files.set_genes, found, index)
@@ -101,10 +117,10 @@ def group_variants(variants: pd.DataFrame, settings: GroupSettings, contigs: Map
     shown = on_chromosomes(found, index, settings.chromosomes)
     if parts:
         found, shown = stack_masks(found, parts), np.repeat(shown, len(parts))
-    groups = _as_groups(found.only(shown), index)
-    if not len(groups.members):
+    found = found.only(shown)
+    if not len(found.rows):
         raise InputError("No variant is in any mask. Check their `labels`, `where` and `max_maf`.")
-    return groups
+    return _as_groups(found, index, files.weights)
 
 
 def _check_builds(files: _Files, variants: pd.DataFrame, contigs: Mapping[str, int]) -> None:
@@ -146,14 +162,16 @@ def _require_variants(files: _Files, found: Membership, index: VariantIndex, cho
     )
 
 
-def _as_groups(membership: Membership, index: VariantIndex) -> Groups:
-    table, owners, rows = membership
+def _as_groups(membership: Membership, index: VariantIndex, source: WeightSource) -> Groups:
+    table, owners, rows, weights = membership
     ranks = np.empty(len(index.order), dtype=np.int64)
     ranks[index.order] = np.arange(len(ranks))
-    pairs = np.sort(owners * len(ranks) + ranks[rows])
-    owners, ranks = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], len(ranks))
+    pairs, repeats = np.unique(owners * len(ranks) + ranks[rows], return_inverse=True)
+    owners, ranks = np.divmod(pairs, len(ranks))
+    if weights is not None:
+        weights = source.completed(highest(repeats, weights, len(pairs)), owners, index.order[ranks], index)
     sizes = np.bincount(owners, minlength=len(table))
     extras = [name for name in ("mask", "gene_id", "n_unmatched") if name in table and (table[name] != "").any()]
     table = table.assign(n_variants=sizes, status=table["status"].where(sizes == 0, "ok"))
     table = table[["gene", "chrom", "start", "end", "n_variants", "status", *extras]]
-    return Groups(table, np.append(0, np.cumsum(sizes)), index.order[ranks])
+    return Groups(table, np.append(0, np.cumsum(sizes)), index.order[ranks], weights)

@@ -11,10 +11,10 @@ import pandas as pd
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.variant_index import VariantIndex
-from diggof.io.annotation.files import open_annotations, open_frequencies, read_frequencies, read_mask_file
+from diggof.io.annotation.files import open_frequencies, read_frequencies, read_mask_file
+from diggof.io.annotation.layouts import Layout
 from diggof.io.genes.sets import Sets
 from diggof.io.tables.values import show
-from diggof.sets.annotated import meet_conditions
 from diggof.sets.conditions import Condition
 from diggof.sets.membership import Membership
 from diggof.settings import GroupSettings, MaskSettings
@@ -29,35 +29,38 @@ _COMMON = 0.05
 class Masks:
     """The masks of a run, checked against the headers of the files that they need."""
 
-    def __init__(self, settings: GroupSettings, sets: Sets) -> None:
-        specs = _specs(settings)
+    def __init__(
+        self, settings: GroupSettings, specs: Mapping[str, MaskSettings], sets: Sets, annotations: Layout | None
+    ) -> None:
         self.names = list(specs)
         self._limits = {name: spec.max_maf for name, spec in specs.items() if spec.max_maf < _ANY_MAF}
-        self._annotations = open_annotations(settings.annotations) if settings.annotations else None
+        self._annotations = annotations
         self._frequencies = open_frequencies(settings.frequencies) if settings.frequencies else None
         self._by_set_label: dict[str, Bools] = {}
-        self._conditions: dict[str, list[tuple[int, Condition]]] = {}
+        self.conditions: dict[str, list[tuple[int, Condition]]] = {}
         for name, spec in specs.items():
             labels = spec.labels
             if labels and sets.labels:
                 condition, labels = Condition(labels), ()
                 self._by_set_label[name] = condition.lists(sets.labels)
-                condition.require_seen(name, f"the `anno` lines of {Path(settings.sets or '').name}")
+                condition.check_seen(name, f"the `anno` lines of {Path(settings.sets or '').name}")
             if labels or spec.where:
-                self._conditions[name] = self._on_columns(name, labels, spec.where)
-        if self._annotations and not self._conditions:
-            log.warning("`annotations` is not used, as no mask has `labels` or `where`. Add one under `masks`.")
+                self.conditions[name] = self._on_columns(name, labels, spec.where)
         if self._frequencies and not self._limits:
             log.warning("`frequencies` is not used, as no mask has a `max_maf`. Add one under `masks`.")
 
-    def select(self, membership: Membership, index: VariantIndex, listed: Ints | None) -> dict[str, Bools]:
-        """The pairs of `membership` in each mask. For sets, `listed` says which of their members each pair is."""
+    def select(
+        self, membership: Membership, index: VariantIndex, listed: Ints | None, met: Mapping[str, Bools]
+    ) -> dict[str, Bools]:
+        """The pairs of `membership` in each mask, given those that have `met` its `conditions`.
+
+        For sets, `listed` says which of their members each pair is.
+        """
         kept = {name: np.ones(len(membership.rows), dtype=bool) for name in self.names}
         for name, members in self._by_set_label.items():
             kept[name] &= members[listed]
-        if self._annotations and self._conditions:
-            for name, met in meet_conditions(self._annotations, self._conditions, membership, index).items():
-                kept[name] &= met
+        for name, pairs in met.items():
+            kept[name] &= pairs
         if self._limits and (maf := self._minor_frequencies(membership, index)) is not None:
             for name, limit in self._limits.items():
                 kept[name] &= maf[membership.rows] <= limit + min(_ROUNDING, limit / 1000)
@@ -81,7 +84,7 @@ class Masks:
             own = np.where(np.isnan(freq) & dropped, 0, np.minimum(freq, 1 - freq))
         if self._frequencies is None:
             return own
-        name, outside = self._frequencies.header.path.name, read_frequencies(self._frequencies, index)
+        name, outside = self._frequencies.layout.header.path.name, read_frequencies(self._frequencies, index)
         rows = np.flatnonzero(np.bincount(membership.rows, minlength=len(outside)))
         absent = rows[np.isnan(outside[rows])]
         if len(absent) == len(rows):
@@ -102,18 +105,20 @@ def stack_masks(whole: Membership, parts: Mapping[str, Membership]) -> Membershi
     """One table with a row GENE.MASK for each gene of `whole` and each mask, which has a part of its variants."""
     table, tables, owners = whole.table, [], []
     status = table["status"].mask(np.bincount(whole.owners, minlength=len(table)) > 0, "no variant in the mask")
-    for number, (name, (_, some, _)) in enumerate(parts.items()):
+    for number, (name, part) in enumerate(parts.items()):
         tables.append(table.assign(gene=table["gene"] + f".{name}", mask=name, status=status))
-        owners.append(some * len(parts) + number)
-        if not len(some):
+        owners.append(part.owners * len(parts) + number)
+        if not len(part.rows):
             log.warning(f'Mask "{name}" holds no variant of any gene or set.')
     table = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
     if len(repeated := table["gene"][table["gene"].duplicated()]):
         raise InputError(f"Two masks give a row the name {show(repeated[:1])}. Rename one of them.")
-    return Membership(table, np.concatenate(owners), np.concatenate([part.rows for part in parts.values()]))
+    rows = np.concatenate([part.rows for part in parts.values()])
+    weights = [part.weights for part in parts.values() if part.weights is not None]
+    return Membership(table, np.concatenate(owners), rows, np.concatenate(weights) if weights else None)
 
 
-def _specs(settings: GroupSettings) -> dict[str, MaskSettings]:
+def mask_specs(settings: GroupSettings) -> dict[str, MaskSettings]:
     """The masks of `mask_file`, then those of `masks`. A name in both gets the settings of both."""
     from_file = read_mask_file(settings.mask_file) if settings.mask_file else {}
     specs = {}

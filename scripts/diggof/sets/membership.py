@@ -8,10 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from diggof.arrays import Bools, Ints
+from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.chromosomes import UNPLACED
-from diggof.genome.variant_index import Matches, VariantIndex, expand_ranges, key_chromosome
+from diggof.genome.matches import Matches, expand_ranges
+from diggof.genome.names import chromosome_of
+from diggof.genome.places import split_places
+from diggof.genome.variant_index import VariantIndex
 from diggof.io.genes.names import name_key
 from diggof.io.genes.sets import Sets
 from diggof.io.tables.values import show
@@ -23,7 +26,7 @@ _LONGEST_WINDOW = 2**32
 
 
 class Membership(NamedTuple):
-    """Variant `rows[i]` is in the gene or set on row `owners[i]` of `table`.
+    """Variant `rows[i]` is in the gene or set on row `owners[i]` of `table`, and has `weights[i]` there.
 
     The table's `status` is what a row is told if it has no variant.
     """
@@ -31,12 +34,17 @@ class Membership(NamedTuple):
     table: pd.DataFrame
     owners: Ints
     rows: Ints
+    weights: Floats | None = None
+
+    def pairs(self, kept: Bools | Ints) -> "Membership":
+        """These pairs, with the whole table."""
+        weights = None if self.weights is None else self.weights[kept]
+        return Membership(self.table, self.owners[kept], self.rows[kept], weights)
 
     def only(self, kept: Bools) -> "Membership":
         """These rows of the table."""
-        pairs = kept[self.owners]
-        owners = (np.cumsum(kept) - 1)[self.owners[pairs]]
-        return Membership(self.table[kept].reset_index(drop=True), owners, self.rows[pairs])
+        part = self.pairs(kept[self.owners])
+        return part._replace(table=self.table[kept].reset_index(drop=True), owners=(np.cumsum(kept) - 1)[part.owners])
 
 
 def windows(path: Path, genes: pd.DataFrame, window_kb: Sequence[float]) -> tuple[Ints, Ints]:
@@ -55,7 +63,7 @@ def windows(path: Path, genes: pd.DataFrame, window_kb: Sequence[float]) -> tupl
 def in_genes(genes: pd.DataFrame, ends: tuple[Ints, Ints], index: VariantIndex) -> Membership:
     """The variants from each gene's first base to its last, as `windows` gives them."""
     first, last = ends
-    owners, rows = _between(genes["chrom"].tolist(), first, last, index)
+    owners, rows = index.between(genes["chrom"].tolist(), first, last)
     placed = (genes["chrom"] != UNPLACED).to_numpy()
     table = genes.assign(status=np.where(placed, "no variant in the gene", "the gene has no position"))
     return Membership(table, owners, rows)
@@ -63,26 +71,18 @@ def in_genes(genes: pd.DataFrame, ends: tuple[Ints, Ints], index: VariantIndex) 
 
 def match_members(sets: Sets, index: VariantIndex) -> Matches:
     """The variants of each of `sets.members`. A range holds all within it, unless it is a variant's own ID."""
-    named, ranges = index.by_name(sets.members), sets.ranges()
+    named, ranges = index.by_name(sets.members).best(), sets.ranges()
     if not ranges:
         return named
     members = np.array(list(ranges))
     chroms, first, last = zip(*ranges.values(), strict=True)
-    asked, rows = _between(chroms, np.array(first), np.array(last), index)
+    asked, rows = index.between(chroms, np.array(first), np.array(last))
     spanning = np.delete(members, index.by_id([sets.members[member] for member in members]).asked)
     by_name, by_range = ~np.isin(named.asked, spanning), np.isin(members[asked], spanning)
     return Matches(
         np.concatenate([named.asked[by_name], members[asked][by_range]]),
         np.concatenate([named.rows[by_name], rows[by_range]]),
     )
-
-
-def _between(chroms: Sequence[str], first: Ints, last: Ints, index: VariantIndex) -> Matches:
-    low = np.searchsorted(index.sorted_places, index.place(chroms, first), "left")
-    high = np.searchsorted(index.sorted_places, index.place(chroms, last), "right")
-    placed = np.array([chrom != UNPLACED for chrom in chroms], dtype=bool)
-    asked, ranks = expand_ranges(low, np.where(placed, np.maximum(high, low), low))
-    return Matches(asked, index.order[ranks])
 
 
 def in_sets(path: Path, sets: Sets, matches: Matches, index: VariantIndex) -> Membership:
@@ -104,7 +104,7 @@ def in_sets(path: Path, sets: Sets, matches: Matches, index: VariantIndex) -> Me
     for member in np.flatnonzero(empty[owners]).tolist():
         if member in ranges:
             stated.setdefault(sets.owners[member], ranges[member][:2])
-        if sets.owners[member] not in stated and (chrom := key_chromosome(sets.members[member])):
+        if sets.owners[member] not in stated and (chrom := chromosome_of(sets.members[member])):
             stated[sets.owners[member]] = chrom, 0
     for column, side in (("chrom", 0), ("start", 1), ("end", 1)) if stated else ():
         table.loc[list(stated), column] = [place[side] for place in stated.values()]
@@ -152,12 +152,12 @@ def in_gene_sets(sets: Sets, matches: Matches, genes: Membership, index: Variant
     table = _spans(list(sets.numbers), owners, index.places[rows], index)
     table["status"] = "no variant in the set's genes"
     table["n_unmatched"] = np.bincount(np.delete(set_of, matches.asked), minlength=len(table))
-    return Membership(table, owners, rows)
+    return genes.pairs(places)._replace(table=table, owners=owners)
 
 
 def on_chromosomes(membership: Membership, index: VariantIndex, chosen: Collection[str]) -> Bools:
     """The genes and sets that do not lie wholly off the cohort's chromosomes, or off those `chosen`, if any."""
-    table, owners, rows = membership
+    table, owners, rows, _ = membership
     wanted = [name for name in index.chromosomes if not chosen or name in chosen]
     inside = np.isin(index.chromosomes, wanted)[index.chromosome_numbers[rows]]
     held, reached = (np.bincount(some, minlength=len(table)) > 0 for some in (owners, owners[inside]))
@@ -166,10 +166,10 @@ def on_chromosomes(membership: Membership, index: VariantIndex, chosen: Collecti
 
 def _spans(names: list[str], owners: Ints, places: Ints, index: VariantIndex) -> pd.DataFrame:
     """A table of sets, with the stretch that the placed variants of each cover."""
-    numbers, pos = index.unplace(places)
+    numbers, pos = split_places(places)
     placed = (np.array(index.chromosomes)[numbers] != UNPLACED) & (pos > 0)
     ends = pd.Series(places[placed]).groupby(owners[placed]).agg(["min", "max"])
-    (first, start), (last, end) = (index.unplace(ends[side].to_numpy(np.int64)) for side in ends)
+    (first, start), (last, end) = (split_places(ends[side].to_numpy(np.int64)) for side in ends)
     table = pd.DataFrame({"gene": names, "chrom": UNPLACED, "start": 0, "end": 0})
     single = first == last
     table.loc[ends.index, "chrom"] = np.where(single, np.array(index.chromosomes)[first], SEVERAL_CHROMOSOMES)

@@ -1,6 +1,8 @@
 """What masks are made from: annotations, outside allele frequencies, and regenie's mask file."""
 
+import math
 import re
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,93 +10,70 @@ import numpy as np
 
 from diggof.arrays import Floats
 from diggof.errors import InputError
+from diggof.genome.matches import Found, join, unrivalled
 from diggof.genome.variant_index import VariantIndex
-from diggof.io.annotation.variant_tables import ALT_NAMES, LOCATING_NAMES, Locator
-from diggof.io.genes.names import GENE_ID_NAMES, SYMBOL_NAMES
-from diggof.io.tables.reader import Header, Table, find_header, name_columns, stream_columns
+from diggof.io.annotation.layouts import LABEL_NAMES, Layout, open_vcf
+from diggof.io.annotation.numbers import highest, listed_numbers
+from diggof.io.annotation.variant_tables import LOCATING_NAMES, Locator
+from diggof.io.tables.reader import Header, find_header, first_cells, name_columns
 from diggof.io.tables.separators import read_rows, without_titles
-from diggof.io.tables.values import fold, show
+from diggof.io.tables.values import MISSING, fold, show, to_number
 
-_LABEL_NAMES = ("label", "annotation", "anno", "consequence", "most_severe_consequence", "csq", "category")
-_REGENIE_COLUMNS = {2: ("ID", "label"), 3: ("ID", "set", "label"), 4: ("ID", "set", "domain", "label")}
 _FREQUENCY_NAMES = ("MAF", "AF", "AAF", "ALT_FREQS", "freq", "frequency", "allele_frequency", "EAF")
 _FREQUENCY_LIKE = re.compile(r"(^|[_. ])(m|a|e)?af($|[_. ])|freq|frq")
 
-
-@dataclass(frozen=True)
-class AnnotationFile:
-    """`genes` are the columns that say for which gene or set a row holds."""
-
-    header: Header
-    locator: Locator
-    genes: tuple[int, ...]
-
-    @property
-    def is_regenie(self) -> bool:
-        return not self.header.line
-
-    def label_column(self) -> int:
-        column = self.header.find(*_LABEL_NAMES)
-        if column is None:
-            raise InputError(
-                f'{self.header.path.name} has no column of labels, such as "annotation" or "consequence". Name '
-                f"the column in the mask, as in `where: {{COLUMN: [value]}}`. {self.header.describe()}"
-            )
-        return column
+Names = tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class FrequencyFile:
-    header: Header
-    locator: Locator
+    layout: Layout
     column: int
 
 
-def open_annotations(path: str | Path) -> AnnotationFile:
-    """A table with a header, or regenie's form: variant, set and label."""
-    header, locator = _variant_table(Path(path), _REGENIE_COLUMNS, "a variant, a set and a label")
-    genes = {header.find(*names) for names in (SYMBOL_NAMES, GENE_ID_NAMES, ["set"])}
-    return AnnotationFile(header, locator, tuple(sorted(column for column in genes if column is not None)))
+def open_annotations(path: str | Path, columns: Collection[str] = (), labels: Collection[str] = ()) -> Layout:
+    """A VCF, a table with a header, or regenie's form. `columns` and `labels` are those that will be asked for."""
+    path, form = Path(path), "a variant, a set and a label"
+    layout = open_vcf(path, columns, consequences=True)
+    return layout or Layout(*_variant_table(path, lambda guess: _regenie_names(guess, labels), form), columns)
 
 
 def open_frequencies(path: str | Path) -> FrequencyFile:
-    """A table with a header, or regenie's form: variant and frequency."""
-    forms = {2: ("ID", "AF"), 3: ("ID", "AF", "singleton")}
-    header, locator = _variant_table(Path(path), forms, "a variant and a frequency")
-    others = [place for place, name in enumerate(header.names) if name and place not in locator.columns]
+    """A VCF, a table with a header, or regenie's form: variant and frequency."""
+    path, forms = Path(path), {2: ("ID", "AF"), 3: ("ID", "AF", "singleton")}
+    layout = open_vcf(path, ["AF"], consequences=False) or Layout(
+        *_variant_table(path, lambda guess: forms.get(len(guess.names)), "a variant and a frequency"),
+        consequences=False,
+    )
+    header = layout.header
+    others = [place for place, name in enumerate(header.names) if name and place not in layout.locator.columns]
     likely = [place for place in others if _FREQUENCY_LIKE.search(fold(header.names[place]))] or others
     column = header.find(*_FREQUENCY_NAMES)
     if column is None and len(likely) != 1:
         raise InputError(
             f'{header.path.name} does not show which column holds the frequencies. Name it "AF". {header.describe()}'
         )
-    return FrequencyFile(header, locator, likely[0] if column is None else column)
+    return FrequencyFile(layout, likely[0] if column is None else column)
 
 
 def read_frequencies(file: FrequencyFile, index: VariantIndex) -> Floats:
-    """Each variant's minor allele frequency, NaN if the file has none. Of several, the highest counts."""
-    alt = file.header.find(*ALT_NAMES)
-    columns = {*file.locator.columns, file.column, *([] if alt is None else [alt])}
-    fitting, any_allele = (np.full(len(index.places), np.nan) for _ in range(2))
-    for table in stream_columns(file.header, sorted(columns)):
-        if alt is not None:
-            table = _row_per_allele(table, alt, file.column)
-        values = numbers_or_dashes(table, file.column)
-        for row in np.flatnonzero((values < 0) | (values > 1))[:1]:
+    """Each variant's minor allele frequency, NaN if the file has none. Of several, the highest counts.
+
+    A row for another allele of the variant's ID serves if it has none of its own.
+    """
+    parts: list[Found] = []
+    minors = []
+    for table in file.layout.stream([file.column]):
+        rows, values = listed_numbers(table, file.column, "Give one number for each allele, or NA if it is missing.")
+        for row in rows[(values < 0) | (values > 1)][:1]:
             raise table.fault(file.column, row, "A frequency lies between 0 and 1. Give it as a fraction.")
-        asked, rows = file.locator.find(table, index)
-        minor = np.minimum(values, 1 - values)[asked]
-        np.fmax.at(any_allele, rows, minor)
-        if alt is not None:  # the alleles of one site share its ID
-            fits = index.has_allele(rows, [table.columns[alt][row] for row in asked.tolist()])
-            np.fmax.at(fitting, rows[fits], minor[fits])
-    return np.where(np.isnan(fitting), any_allele, fitting)
-
-
-def numbers_or_dashes(table: Table, column: int) -> Floats:
-    """A column's numbers, NaN where missing. VEP writes that as a dash."""
-    cells = ["" if cell == "-" else cell for cell in table.columns[column]]
-    return Table(table.header, table.lines, table.columns | {column: cells}).numbers(column)
+        parts.append(file.layout.locator.find(table, index))
+        minors.append(highest(rows, np.minimum(values, 1 - values), len(table))[parts[-1].asked])
+    if not parts:
+        return np.full(len(index.places), np.nan)
+    _, rows, fits = join(parts)
+    kept = unrivalled(rows, fits)
+    return highest(rows[kept], np.concatenate(minors)[kept], len(index.places))
 
 
 def read_mask_file(path: str | Path) -> dict[str, list[str]]:
@@ -102,7 +81,7 @@ def read_mask_file(path: str | Path) -> dict[str, list[str]]:
     path = Path(path)
     masks: dict[str, list[str]] = {}
     rows = list(read_rows(path, mixed=True))
-    if rows and fold(rows[0].cells[-1]) in ("labels", "annotations", *_LABEL_NAMES):
+    if rows and fold(rows[0].cells[-1]) in ("labels", "annotations", *LABEL_NAMES):
         rows = rows[1:]
     for row in without_titles(path, rows, lambda cells: len(cells) > 1):
         name, *labels = row.cells
@@ -115,30 +94,32 @@ def read_mask_file(path: str | Path) -> dict[str, list[str]]:
     return masks
 
 
-def _variant_table(path: Path, forms: dict[int, tuple[str, ...]], form: str) -> tuple[Header, Locator]:
-    header = find_header(path, LOCATING_NAMES)
-    if locator := Locator.of(header, by_position=True):
+def _variant_table(path: Path, names_of: Callable[[Header], Names | None], form: str) -> tuple[Header, Locator]:
+    """`names_of` names the columns of a file that has no header."""
+    header = find_header(path, (*LOCATING_NAMES, "Location", "Allele"))
+    if locator := Locator.of(header):
         return header, locator
-    width = len(header.names)
-    if width not in forms:
+    if (names := names_of(header)) is None:
         raise InputError(
             f"{path.name} does not say which variant each row is about. Give it a header with ID, or with CHROM, "
             f"POS, REF and ALT; or no header and {form} on each line. It starts with {show(header.names)}."
         )
-    return name_columns(path, forms[width]), Locator((0,))
+    return name_columns(path, names), Locator(id=0)
 
 
-def _row_per_allele(table: Table, alt: int, column: int) -> Table:
-    """ALT "C,G" with the frequencies "0.1,0.2" is two rows."""
-    alts, values = table.columns[alt], table.columns[column]
-    if "," not in "".join(alts):
-        return table
-    counts = [cell.count(",") + 1 for cell in alts]
-    split = []
-    for row, (count, cell) in enumerate(zip(counts, values, strict=True)):
-        parts = cell.split(",") if count > 1 else [cell]
-        if len(parts) not in (1, count):
-            raise table.fault(column, row, f"Give one frequency for each of the row's {count} alleles.")
-        split += parts * (count // len(parts))
-    wide = table.take(np.repeat(np.arange(len(table)), counts))
-    return Table(wide.header, wide.lines, wide.columns | {alt: ",".join(alts).split(","), column: split})
+def _regenie_names(guess: Header, labels: Collection[str]) -> Names | None:
+    """After the set comes a label and any weights, or a domain and a label."""
+    width = len(guess.names)
+    if width < 4:
+        return {2: ("ID", "label"), 3: ("ID", "set", "label")}.get(width)
+    third, *later = ([guess.names[column], *first_cells(guess, column)] for column in range(2, min(width, 100)))
+    numbered_labels = bool(labels) and not any(math.isnan(to_number(label)) for label in labels)
+    if width == 4 and (not _is_numeric(later[0]) or (numbered_labels and set(labels).isdisjoint(third))):
+        return "ID", "set", "domain", "label"
+    weights = ("weight", *(f"weight{number}" for number in range(2, width - 2)))
+    return ("ID", "set", "label", *weights) if all(map(_is_numeric, later)) else None
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    given = [cell for cell in cells if cell.upper() not in MISSING]
+    return 2 * sum(not math.isnan(to_number(cell)) for cell in given) >= len(given)

@@ -34,7 +34,8 @@ _FORMS = (
 class Sets:
     """Sets in the order of the file. `members[i]` is in set number `owners[i]`, with `labels[i]` and `weights[i]`.
 
-    Those two lists are empty if the file has none. A weight is NaN where the file gives no number.
+    Those two lists are empty if the file has none. A weight is NaN where the file gives no number, and
+    `bad_weight` says where the first is that is negative or a word.
     """
 
     numbers: dict[str, int] = field(default_factory=dict)
@@ -42,6 +43,7 @@ class Sets:
     members: list[str] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     weights: list[float] = field(default_factory=list)
+    bad_weight: str = ""
     places: dict[int, tuple[str, int]] = field(default_factory=dict)  # as regenie and MAGMA state them
 
     def add(self, name: str, members: Sequence[str]) -> int:
@@ -49,6 +51,12 @@ class Sets:
         self.owners += [number] * len(members)
         self.members += members
         return number
+
+    def add_weights(self, line: int, cells: Sequence[str]) -> None:
+        self.weights += (values := list(map(to_number, cells)))
+        for cell, value in zip(cells, values, strict=True):
+            if not value >= 0 and cell.upper() not in MISSING and cell != "-" and not self.bad_weight:
+                self.bad_weight = f"line {line}: a weight is {show([cell])}"
 
     def ranges(self) -> dict[int, tuple[str, int, int]]:
         """The chromosome, first base and last base of each member that is written as chrom:start-end."""
@@ -99,7 +107,7 @@ def require_new(path: Path, row: Row, sets: Sets) -> None:
 def _from_table(path: Path) -> Sets | None:
     names = (*_SET_NAMES, *SYMBOL_NAMES, *GENE_ID_NAMES)
     header = find_header(path, (*names, *LOCATING_NAMES))
-    column, locator = header.find(*names), Locator.of(header, by_position=True)
+    column, locator = header.find(*names), Locator.of(header)
     if column is None or locator is None:
         return None
     weight = header.find("weight")
@@ -107,7 +115,7 @@ def _from_table(path: Path) -> Sets | None:
     for row, (name, member) in enumerate(zip(table.columns[column], locator.names(table), strict=True)):
         if name.upper() not in MISSING:
             sets.add(name, members := _split_alts(member))
-            sets.weights += [] if weight is None else [to_number(table.columns[weight][row])] * len(members)
+            sets.add_weights(table.lines[row], [] if weight is None else [table.columns[weight][row]] * len(members))
     if nameless := sum(name.upper() in MISSING for name in table.columns[column]):
         log.info(f'{path.name} has no "{header.names[column]}" in {nameless:,} rows, which are in no set.')
     return sets
@@ -221,6 +229,6 @@ def _from_saige(path: Path, rows: list[Row]) -> Sets:
         if kind == "var":
             sets.add(name, row.cells[2:])
             sets.labels += other.cells[2:] if labelled else []
-            weights = lines[name, "weight"].cells[2:] if (name, "weight") in lines else [""] * (len(row.cells) - 2)
-            sets.weights += map(to_number, weights) if weighted else []
+            weights = lines.get((name, "weight"), Row(row.line, [""] * len(row.cells)))
+            sets.add_weights(weights.line, weights.cells[2:] if weighted else [])
     return sets

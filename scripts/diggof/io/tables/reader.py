@@ -1,5 +1,6 @@
 """The reader of every table with a header. Cells stay text, and every row knows its line."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -30,16 +31,21 @@ MAX_COLUMNS = 1_000_000
 
 _SEPARATOR_NAMES = {"\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars", SPACES: "spaces"}
 _ROWS_AT_ONCE = 20_000
+_COLUMN_NUMBER = re.compile(r"^\[\d+\]")
 
 
 @dataclass(frozen=True)
 class Header:
-    """A table's column names, which are on `line`. R's row names are a first column named ""."""
+    """A table's column names, which are on `line`. R's row names are a first column named "".
+
+    With `open_ended`, rows may go on past the last name.
+    """
 
     path: Path
     line: int
     separator: str
     names: tuple[str, ...]
+    open_ended: bool = False
 
     def find(self, *names: str) -> int | None:
         """The column with the first of `names` that any has, in any letter case. Stops if two have it."""
@@ -89,6 +95,9 @@ class Table:
         picks = rows.tolist()
         columns = {column: [cells[row] for row in picks] for column, cells in self.columns.items()}
         return Table(self.header, self.lines[rows], columns)
+
+    def with_columns(self, columns: dict[int, list[str]]) -> "Table":
+        return Table(self.header, self.lines, self.columns | columns)
 
     def fault(self, column: int, row: int, fix: str) -> InputError:
         """The error for one cell."""
@@ -151,7 +160,7 @@ def find_header(path: str | Path, wanted: Iterable[str]) -> Header:
         if best and not any(name in line.casefold() for name in names) and best[0][0]:
             continue
         for separator in ["\t"] if "\t" in line else [mark for mark in ";,|" if mark in line] + [SPACES]:
-            cells = split_loosely(line.lstrip("# ") if line.startswith("#") else line, separator)
+            cells = _unnumbered(split_loosely(line.lstrip("# ") if line.startswith("#") else line, separator))
             below = [split_loosely(text, separator) for _, text in lines[place + 1 : place + 2]]
             fits = all(len(cells) > 1 and len(row) - len(cells) in (0, 1) for row in below)
             score = (len(names.intersection(map(fold, cells))), fits, separator != SPACES)
@@ -161,6 +170,8 @@ def find_header(path: str | Path, wanted: Iterable[str]) -> Header:
     assert best is not None
     header = best[1]
     below = [split_loosely(line, header.separator) for number, line in lines if number > header.line]
+    if header.names[-1:] == ("Otherinfo",):  # ANNOVAR's one name for all the columns that it passes on
+        return replace(header, open_ended=True)
     return replace(header, names=("", *header.names)) if _has_row_names(header, below) else header
 
 
@@ -169,6 +180,12 @@ def name_columns(path: str | Path, names: Sequence[str]) -> Header:
     path = Path(path)
     separator = detect_separator([line for _, line in first_lines(path)])
     return Header(path, 0, SPACES if separator == "\t" else separator, tuple(names))
+
+
+def first_cells(header: Header, column: int) -> list[str]:
+    """A column's cells in the first rows, for a look at what it holds."""
+    rows = (split_loosely(line, header.separator) for number, line in first_lines(header.path) if number > header.line)
+    return [row[column] for row in rows if len(row) > column]
 
 
 def read_columns(header: Header, columns: Iterable[int]) -> Table:
@@ -191,6 +208,11 @@ def stream_columns(header: Header, columns: Sequence[int]) -> Iterator[Table]:
             yield part
     if empty:
         raise InputError(f"{header.path.name} has no rows below its header. Check the step that wrote it.")
+
+
+def _unnumbered(names: list[str]) -> list[str]:
+    """bcftools writes a header as [1]CHROM, [2]POS and so on."""
+    return [_COLUMN_NUMBER.sub("", name) for name in names] if all(map(_COLUMN_NUMBER.match, names)) else names
 
 
 def _require_width(path: Path, lines: list[tuple[int, str]]) -> None:
@@ -251,7 +273,7 @@ def _row_by_row(header: Header, columns: Sequence[int], lines: Iterable[str], fi
     named = max((place + 1 for place, name in enumerate(header.names) if name), default=width)
     rows: list[Row] = []
     for row in split_rows(header.path, lines, header.separator, first):
-        if len(row.cells) >= named and not any(row.cells[width:]):
+        if len(row.cells) >= named and (header.open_ended or not any(row.cells[width:])):
             rows.append(Row(row.line, [row.cells[column] for column in columns]))
         elif not row.cells[0].startswith("#"):
             raise _uneven(header, row, named)
