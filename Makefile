@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test test-slow test-long lint benchmark
+.PHONY: example test test-slow test-long lint hooks benchmark
 
 # The tests already fill every core, and idle BLAS threads spin.
 test test-slow test-long: export OPENBLAS_NUM_THREADS = 1
@@ -24,6 +24,9 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile rules
 	$(BIN)/snakemake --lint --configfile config/example.yaml
+
+hooks: .venv/installed
+	$(BIN)/pre-commit install
 
 benchmark: .venv/installed
 	$(BIN)/python tests/benchmarks/engine_speed.py
