@@ -21,8 +21,10 @@ from diggof.engine.gof.statistic import log_pvalues
 from diggof.engine.pvalues.analytic.crossing import COARSE, log_crossing
 from diggof.engine.pvalues.analytic.loess import FIT_WEIGHTS, SHIFTS
 from diggof.engine.spec import parse_test
-from diggof.paper.studies.null_data import N_COVARIATES, common_variants
+from diggof.paper.studies.empirical import EmpiricalNull
+from diggof.paper.studies.null_data import N_COVARIATES, common_variants, genotype_replicates
 from diggof.paper.studies.published import GENOTYPES
+from diggof.paper.studies.type1 import rejection_rates
 from support.references import null_scores
 
 RHO = np.r_[np.arange(50) / 50, 0.999]
@@ -128,17 +130,32 @@ def draw_rows(seed, spacings):
             yield reading | counts | dict(zip(GENOTYPES.tests, rates[0], strict=True))
 
 
+def direct_rates(spacing):
+    """The first region and all ranks with no short cut: genotypes, traits, and `loess` itself."""
+    rng, panel = np.random.default_rng(0), common_variants(0)[::spacing][:N_COVARIATES].T
+    tests = {name: {"test": name, "k1": 1.0} for name in GENOTYPES.tests[:-1]} | {"diggof": "diggof"}
+    for people in GENOTYPES.rates:
+        data = genotype_replicates(panel, people, GENOTYPES.replicates, rng)
+        rough = EmpiricalNull(data.population, list(tests.values()), 20_000, rng).pvalues(data.z)
+        yield rejection_rates(data, tests, rough, GENOTYPES.levels, "loess", 1)
+
+
+def summary(draws, spacings):
+    rows = pd.DataFrame([row for seed in range(draws) for row in draw_rows(seed, spacings)])
+    groups = rows.drop(columns="seed").groupby(["spacing", "smoother", "ranks"], sort=False)
+    cells = groups["cells"]
+    return groups.median().assign(fewest=cells.min(), most=cells.max(), lowest_rbj=groups["rbj"].min())
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=30, help="regions, from the seeds 0, 1, ...")
-    parser.add_argument(
-        "--spacings", type=int, nargs="+", default=[1, 5, 15], help="1 takes neighbouring SNPs, 5 every fifth"
-    )
-    parser.add_argument("--out", help="a file for every draw's row")
+    parser.add_argument("--spacings", type=int, nargs="+", default=[1, 5, 15], help="5 takes every fifth SNP")
+    parser.add_argument("--direct", action="store_true", help="check the widest spacing without look-ups")
     options = parser.parse_args()
-    rows = pd.DataFrame([row for seed in range(options.draws) for row in draw_rows(seed, options.spacings)])
-    if options.out:
-        rows.to_csv(options.out, sep="\t", index=False)
-    groups = rows.drop(columns="seed").groupby(["spacing", "smoother", "ranks"], sort=False)
-    print("Medians over draws; the rates are at 0.05, where the paper has", PAPER[:, 0].mean(axis=0).round(3))
-    print(groups.median().assign(fewest=groups["cells"].min(), most=groups["cells"].max()).round(3).to_string())
+    if options.direct:
+        rates = np.array(list(direct_rates(max(options.spacings))))
+        print(rates, f"{agreeing(rates).sum()} of 60 cells agree.", sep="\n")
+    else:
+        print("Medians over draws; the rates are at 0.05, where the paper has", PAPER[:, 0].mean(axis=0).round(3))
+        print(summary(options.draws, options.spacings).round(3).to_string())

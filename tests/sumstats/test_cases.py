@@ -73,7 +73,7 @@ def test_neale_rows_of_another_allele_do_not_take_the_panels_snp():
     [
         ("bolt-untested-rows", {"G1": 15}, "p_hc", {"G1": 0.0069}),
         ("neale-alleles-in-id", {"CYYR1": 16, "C21orf7": 17}, "p_diggof", {"CYYR1": 0.23, "C21orf7": 3.0e-15}),
-        ("panukb-natural-log-p", {}, "p_diggof", {"APP": 0.040, "BCR": 0.29, "CYYR1": 0.2}),
+        ("panukb-natural-log-p", {}, "p_diggof", {"APP": 0.040, "BCR": 0.29, "CYYR1": 0.23}),
         ("pgc-sample-size-ignored", {"APP": 27, "JAM2": 4}, "p_diggof", {"JAM2": 0.12}),
         ("regenie-no-split", {}, "p_diggof", {"BCR": 7.0e-09}),
     ],

@@ -56,9 +56,9 @@ def load_study(path: str | Path, columns: Mapping[str, str | None], build: str |
             compared=int(scores.compared.sum()),
             disagree=int(scores.disagree.sum()),
         )
-    _report_columns(table, columns)
-    _report(counts, table.file)
     variants = pd.DataFrame({name: _join(parts.pop(name)) for name in list(parts)}, copy=False)
+    _report_columns(table, columns, variants)
+    _report(counts, table.file)
     return Study(table.file, table.metadata.build, variants, table.knows_ref)
 
 
@@ -68,23 +68,23 @@ def _join(pieces: list[pd.Series]) -> pd.Series:
     return pd.concat(pieces, ignore_index=True)
 
 
-def _report_columns(table: GwasTable, columns: Mapping[str, str | None]) -> None:
-    """Say what was read, and what a missing column costs unless the config switched it off."""
+def _report_columns(table: GwasTable, columns: Mapping[str, str | None], variants: pd.DataFrame) -> None:
+    """Say what was read, and what a missing or empty column costs unless the config switched it off."""
     unused = f" Passed over: {show(table.passed_over, 30)}." if table.passed_over else ""
     log.info(f"Columns of {table.file}: {table.description}.{unused}")
-    roles = {*table.roles, *columns}
+    off = {role for role, name in columns.items() if not name}
     costs = []
-    if "n" not in roles and not {"n_cases", "n_controls"} <= roles:
+    if "n" not in off and variants["n"].isna().all():
         costs.append("n, so `min_n_share` and `min_study_mac` are off")
-    if "freq" not in roles:
+    if "freq" not in off and variants["freq"].isna().all():
         costs.append("freq, so `max_freq_gap`, `min_study_mac` and the check of the panel's ancestry are off")
     positional = any("pos" in name.lower() or "bp" in name.lower() for name in table.passed_over)
-    if positional and not {"chrom", "pos"} <= roles:
+    if positional and not {"chrom", "pos"} <= {*table.roles, *off}:
         costs.append("chrom and pos, so rows whose IDs are not the panel's may be lost")
     if costs:
         log.warning(
-            f"{table.file} has no column known as {'; nor as '.join(costs)}.{unused} "
-            "Name such a column under `columns`, or set it to null there to go without."
+            f"{table.file} has no values known as {'; nor as '.join(costs)}.{unused} "
+            "Name their column under `columns`, or set it to null there to go without."
         )
 
 

@@ -77,6 +77,12 @@ def test_a_missing_column_is_warned_of_unless_it_is_switched_off(tmp_path, caplo
     assert "max_freq_gap" not in caplog.text
 
 
+def test_an_empty_column_is_warned_of_as_a_missing_one(tmp_path, caplog):
+    load_study(write_study(tmp_path / "gwas.tsv", make_study(make_panel()).assign(freq=np.nan)), {})
+    assert "max_freq_gap" in caplog.text
+    assert "min_n_share" not in caplog.text
+
+
 def test_metadata_is_read_as_yaml(tmp_path, caplog):
     table, meta = tmp_path / "gwas.tsv", tmp_path / "gwas.tsv-meta.yaml"
     meta.write_text("{notes: 'genome_assembly: GRCh37', genome_assembly: GRCh38, coordinate_system: '0-based'}")

@@ -56,7 +56,7 @@ def _beside_paper(
     table["paper"] = np.ravel(paper.rates[row])
     table["paper_se"] = _standard_error(table["paper"], paper.replicates)
     for method in METHODS:
-        table[method] = _rates(data, tests, rough, paper.levels, method, draw_seed(rng)).ravel()
+        table[method] = rejection_rates(data, tests, rough, paper.levels, method, draw_seed(rng)).ravel()
         table[f"{method}_se"] = _standard_error(table[method], len(data.z))
     return table.assign(
         z_loess_paper=(table["loess"] - table["paper"]) / np.hypot(table["loess_se"], table["paper_se"]),
@@ -65,7 +65,7 @@ def _beside_paper(
     )
 
 
-def _rates(
+def rejection_rates(
     data: Replicates,
     tests: Mapping[str, Any],
     rough: Mapping[str, Floats],
