@@ -1,6 +1,9 @@
 """The conda environment of each step, from what the step imports."""
 
+import os
 import re
+import shlex
+import sys
 
 from diggof.pipeline.sources import needs
 from support.imports import SCRIPTS
@@ -42,3 +45,14 @@ def environment(script):
     if rest := [name for name in packages if name not in CONDA_FORGE]:
         lines += ["  - pip", "  - pip:", *(f"      - {name}=={pins[name]}" for name in rest)]
     return "\n".join(lines) + "\n"
+
+
+def stand_in_conda(folder, solver="uv"):
+    """The variables with which `--sdm conda` finds tests/tools/conda.py, set up in `folder`."""
+    (tools := folder / "bin").mkdir(parents=True)
+    (tools / "activate").write_text('export PATH="$1/bin:$PATH"\n')
+    stand_in = shlex.join([sys.executable, str(SCRIPTS.parent / "tests/tools/conda.py")])
+    (tools / "conda").write_text(f'#!/bin/sh\nexec {stand_in} "$@"\n')
+    (tools / "conda").chmod(0o755)
+    path = f"{tools}{os.pathsep}{os.environ['PATH']}"
+    return {"PATH": path, "STAND_IN_CONDA_HOME": str(folder), "STAND_IN_SOLVER": solver}

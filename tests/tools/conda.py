@@ -1,7 +1,8 @@
-"""A stand-in for `conda` that builds each environment as a venv, from the same pins on PyPI.
+"""A stand-in for `conda`, which answers only what Snakemake asks.
 
-It answers only what Snakemake asks. Its environments start scripts through isolate.py, so that a step can
-borrow nothing from Snakemake's own environment.
+With STAND_IN_SOLVER=micromamba it builds each environment as its file says. Otherwise it builds a venv of the
+same packages, at the versions in constraints.txt, which is quick and needs only PyPI. Either way scripts start
+through isolate.py, so that a step can borrow nothing from Snakemake's own environment.
 """
 
 import json
@@ -13,15 +14,27 @@ from pathlib import Path
 
 import yaml
 
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from support.environments import CONDA_FORGE, pypi_pins
+
 
 def requirements(environment):
-    return yaml.safe_load(Path(environment).read_bytes())["dependencies"][-1]["pip"]
+    wanted = yaml.safe_load(Path(environment).read_bytes())["dependencies"]
+    same = [f"{name}=={pypi_pins()[name]}" for name, package in CONDA_FORGE.items() if package in wanted]
+    return same + (wanted[-1]["pip"] if isinstance(wanted[-1], dict) else [])
 
 
 def create(environment, prefix):
-    uv, python = [sys.executable, "-m", "uv", "--quiet"], prefix / "venv" / "bin" / "python"
-    subprocess.run([*uv, "venv", "--python", sys.executable, prefix / "venv"], check=True)
-    subprocess.run([*uv, "pip", "install", "--python", python, *requirements(environment)], check=True)
+    uv, python = [sys.executable, "-m", "uv", "--quiet"], prefix / "inner" / "bin" / "python"
+    if os.environ.get("STAND_IN_SOLVER") == "micromamba":
+        subprocess.run(
+            ["micromamba", "create", "--yes", "--file", environment, "--prefix", prefix / "inner"], check=True
+        )
+    else:
+        subprocess.run([*uv, "venv", "--python", sys.executable, prefix / "inner"], check=True)
+        if packages := requirements(environment):
+            subprocess.run([*uv, "pip", "install", "--python", python, *packages], check=True)
     command = shlex.join([str(python), "-E", "-s", "-P", str(Path(__file__).with_name("isolate.py"))])
     (prefix / "bin").mkdir()
     (prefix / "bin" / "python").write_text(f'#!/bin/sh\nexec {command} "$@"\n')

@@ -19,6 +19,7 @@ def test_the_planted_genes_are_the_significant_ones_and_end_the_run(example_resu
     ending = (example_results.parent / "screen.txt").read_text().splitlines()[-20:]
     assert {line.split()[0] for line in ending if line.endswith(" *")} == PLANTED
     assert "report.html" in ending[-1]
+    assert len((example_results.parent / "screen.txt").read_text().splitlines()) <= 50
     for name in ("qq", "manhattan"):
         assert (example_results / f"disease/{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (example_results / f"disease/{name}.pdf").read_bytes().startswith(b"%PDF")

@@ -8,6 +8,7 @@ import time
 
 import pytest
 
+from support.forked import copy_case
 from support.small import write_small
 from support.workflow import DIGGOF, call, diggof
 
@@ -71,6 +72,13 @@ def test_ctrl_c_says_how_to_resume(tmp_path, undisturbed):
     assert f"diggof run {config}" in kill_during("compute_pvalues", config, signal.SIGINT).splitlines()[-1]
     assert diggof("run", config).code == 0
     assert contents(tmp_path / "results") == undisturbed
+
+
+def test_ctrl_c_traceback(tmp_path):
+    config = copy_case("ctrl-c-traceback", tmp_path) / "config.yaml"
+    *_, stage, last = kill_during("run_qc", config, signal.SIGINT).splitlines()
+    assert "Reading genotypes" in stage
+    assert last == f"Interrupted. Finished steps are kept; resume with `diggof run {config} --cores 1`."
 
 
 @pytest.mark.parametrize("kilobytes", [120, 500])

@@ -1,17 +1,18 @@
 """The package outside the checkout, and the steps in environments of their own."""
 
-import os
 import shlex
+import shutil
 import sys
 
+import numpy as np
 import pytest
 
 from diggof.io.genotypes.readers import scan_variants
-from support.environments import STEPS, environment
+from support.environments import STEPS, environment, stand_in_conda
 from support.filesets import CALLS, random_calls, write_vcf
 from support.gwas import make_study, write_study
 from support.small import write_small
-from support.workflow import REPOSITORY, call, diggof, write_config
+from support.workflow import DIGGOF, REPOSITORY, call, diggof, table, write_config
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
 
@@ -51,14 +52,7 @@ def test_the_example_runs_at_the_lowest_versions_allowed(tmp_path):
 
 @pytest.mark.slow
 def test_every_step_runs_in_its_own_environment_with_nothing_borrowed(tmp_path):
-    tools = tmp_path / "conda/bin"
-    tools.mkdir(parents=True)
-    (tools / "activate").write_text('export PATH="$1/bin:$PATH"\n')
-    stand_in = shlex.join([sys.executable, str(REPOSITORY / "tests/tools/conda.py")])
-    (tools / "conda").write_text(f'#!/bin/sh\nexec {stand_in} "$@"\n')
-    (tools / "conda").chmod(0o755)
-    env = {"PATH": f"{tools}{os.pathsep}{os.environ['PATH']}", "STAND_IN_CONDA_HOME": str(tools.parent)}
-
+    env = stand_in_conda(tmp_path / "conda")
     cohort = write_small(tmp_path / "cohort")
     calls = random_calls(15, 200)
     panel = write_vcf(cohort.with_name("panel.vcf.gz"), calls)
@@ -74,3 +68,44 @@ def test_every_step_runs_in_its_own_environment_with_nothing_borrowed(tmp_path):
     assert all(path.read_text().startswith(str(tmp_path / "envs")) for path in witnesses)
     ran = {path.parts[path.parts.index("logs") + 1].partition(".")[0] for path in witnesses}
     assert ran == {step.stem for step in STEPS}
+
+
+@pytest.mark.long
+def test_the_environments_solve_fit_in_3_gb_and_give_the_examples_results(tmp_path, example_results):
+    if not shutil.which("micromamba"):
+        pytest.skip("micromamba builds the environments")
+    env = stand_in_conda(tmp_path / "conda", "micromamba") | {"NUMBA_CACHE_DIR": str(tmp_path / "numba")}
+    flags = ["--sdm", "conda", "--conda-prefix", "envs"]
+    outcome = diggof("example", "here", *flags, cwd=tmp_path, env=env, timeout=3600)
+    assert outcome.code == 0, outcome.screen
+    built = {path.read_text() for path in (tmp_path / "envs").glob("*.yaml")}
+    for text, path in {path.read_text(): path for path in (REPOSITORY / "envs").iterdir()}.items():
+        if text not in built:
+            succeed("micromamba", "create", "--yes", "--file", path, "--prefix", tmp_path / "envs" / path.stem)
+    gigabytes = int(call(["du", "-sk", tmp_path / "envs"]).screen.split()[0]) * 1024 / 1e9
+    print(f"{len([path for path in (tmp_path / 'envs').iterdir() if path.is_dir()])} environments: {gigabytes:.2f} GB")
+    assert gigabytes < 3
+
+    found, expected = (table(folder / "disease/genes.tsv") for folder in (tmp_path / "here/results", example_results))
+    assert found["status"].equals(expected["status"])
+    for test in ("hc", "bj", "diggof"):
+        gap = np.abs(np.log(found[f"p_{test}"] / expected[f"p_{test}"])).dropna()
+        print(f"{test}: {(gap == 0).sum()} of {len(gap)} p-values are equal; the largest log ratio is {gap.max():.2g}")
+        assert (gap <= expected[f"rel_se_{test}"][gap.index] + 1e-4).all()
+
+
+@pytest.mark.slow
+def test_a_read_only_install_compiles_once(tmp_path):
+    if call(["unshare", "--mount", "true"]).code:
+        pytest.skip("a read-only folder of the test's own needs root")
+    for name in ("rules", "scripts", "envs", "config"):
+        shutil.copytree(REPOSITORY / name, tmp_path / "install" / name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(REPOSITORY / "Snakefile", tmp_path / "install")
+    start = shlex.join([*DIGGOF, "run", str(write_small(tmp_path / "study")), "work/qc.npz"])
+    script = f"mount --bind -o ro install install; {start}; touch between; {start} --forceall"
+    env = {"PYTHONPATH": str(tmp_path / "install/scripts"), "XDG_CACHE_HOME": str(tmp_path / "cache")}
+    succeed("unshare", "--mount", "bash", "-ec", script, cwd=tmp_path, env=env | {"PYTHONDONTWRITEBYTECODE": "1"})
+    for compiled in ("diggof/**/diggof/qc/run.*.pyc", "numba/**/*.nbc"):
+        times = [path.stat().st_mtime for path in (tmp_path / "cache").glob(compiled)]
+        assert times
+        assert max(times) <= (tmp_path / "between").stat().st_mtime

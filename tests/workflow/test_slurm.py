@@ -25,8 +25,8 @@ def on_slurm(script, folder):
 
 def test_the_example_gives_the_same_table_on_slurm(example_results, tmp_path):
     write_config(tmp_path, **example_settings(batches=3))
-    outcome = on_slurm(f"{shlex.join(DIGGOF)} run config.yaml {PROFILE}", tmp_path)
-    assert "SLURM jobid" in outcome.screen
+    on_slurm(f"{shlex.join(DIGGOF)} run config.yaml {PROFILE}", tmp_path)
+    assert "SLURM jobid" in (tmp_path / "results/logs/snakemake.log").read_text()
     assert (tmp_path / "results/disease/genes.tsv").read_bytes() == (example_results / "disease/genes.tsv").read_bytes()
 
 
