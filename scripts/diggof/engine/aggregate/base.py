@@ -1,6 +1,7 @@
 """What every aggregate test provides."""
 
 from abc import ABC, abstractmethod
+from math import exp, log, ulp
 
 from diggof.arrays import Bools, Floats
 
@@ -50,3 +51,15 @@ class Aggregate(ABC):
         while self.log_tail(low) < log_p and low > -1e300:
             low, high = 2 * low, low
         return float(brentq(lambda level: self.log_tail(level) - log_p, low, high, xtol=1e-300, rtol=1e-12))
+
+
+class PValued(Aggregate):
+    """A test whose statistic is a p-value. Its level is minus the log of that."""
+
+    def value(self, level: float) -> float:
+        return max(exp(-level), ulp(0.0))
+
+    def level_of(self, value: float) -> float:
+        if not 0 < value <= 1:
+            raise ValueError(f"b = {value!r} must lie above 0 and at most 1: this test's statistic is a p-value.")
+        return -log(value)

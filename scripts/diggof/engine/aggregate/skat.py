@@ -4,7 +4,7 @@ import numpy as np
 
 from diggof.arrays import Floats
 from diggof.engine.aggregate.base import Aggregate
-from diggof.engine.aggregate.chi_squares import log_mixture_tail
+from diggof.engine.aggregate.chi_squares import FINE, log_tail
 
 
 class Skat(Aggregate):
@@ -16,4 +16,4 @@ class Skat(Aggregate):
         return np.asarray(np.square(z * self.weights).sum(axis=-1))
 
     def log_tail(self, level: float) -> float:
-        return log_mixture_tail(level, self.eigenvalues)
+        return log_tail(float(level), self.eigenvalues, np.zeros(len(self.eigenvalues)), FINE)
