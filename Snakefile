@@ -8,6 +8,7 @@ include: "rules/cohort.smk"
 include: "rules/mixed.smk"
 include: SOURCE_OF_SCORES
 include: "rules/genes.smk"
+include: "rules/findings.smk"
 include: "rules/report.smk"
 
 
@@ -17,6 +18,8 @@ rule all:
         "work/checked.json",
         "report.html",
         rules.gather_results.output,
+        rules.find_loci.output.tables,
+        PATHWAY_TABLES,
         rules.plot_qq.output,
         rules.plot_manhattan.output,
 

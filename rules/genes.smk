@@ -69,9 +69,13 @@ def work_of(trait):
     work = f"work/traits/{PLAN.group_of[trait]}"
     shared = {"variants": VARIANTS.format(trait=trait), "groups": f"work/{GROUPING}.npz".format(trait=trait)}
     batches = {kind: [f"{work}/{kind}/{batch}.npz" for batch in BATCHES] for kind in ("scores", "pvalues")}
-    return (
-        shared | batches | ({} if PLAN.from_sumstats else {kind: f"{work}/{kind}.npz" for kind in ("status", "tables")})
-    )
+    fitted = {} if PLAN.from_sumstats else {kind: f"{work}/{kind}.npz" for kind in ("status", "tables")}
+    return shared | batches | fitted | {"loci": f"work/traits/{trait}/loci.npz"}
+
+
+def files_of_all(files_of):
+    """Each file that `files_of` names for any trait, once."""
+    return sorted(set(flatten(paths for trait in PLAN.traits for paths in files_of(trait).values())))
 
 
 MODEL_TABLES = {"missingness": "missingness.tsv", "estimates": "model.tsv", "samples": "samples.tsv"}
@@ -80,7 +84,7 @@ MODEL_TABLES = {"missingness": "missingness.tsv", "estimates": "model.tsv", "sam
 rule gather_results:
     """Join the batches into each trait's tables."""
     input:
-        sorted(set(flatten(paths for trait in PLAN.traits for paths in work_of(trait).values()))),
+        files_of_all(work_of),
     output:
         **{key: each_trait(name) for key, name in MODEL_TABLES.items() if not PLAN.from_sumstats},
         genes=each_trait("genes.tsv", "Genes"),

@@ -9,6 +9,8 @@ NOTES = [
     *SOURCE_NOTES,
     rules.group_variants.output.notes,
     rules.gather_results.output.notes,
+    rules.find_loci.output.notes,
+    *([rules.find_pathways.output.notes] if CONFIG.pathways else []),
 ]
 
 
@@ -77,6 +79,8 @@ rule record_run:
         checked="work/checked.json",
         checksums=expand("work/checksums/{kind}.json", kind=KINDS),
         genes=expand("{trait}/genes.tsv", trait=PLAN.traits),
+        loci=each_trait("loci.tsv"),
+        pathways=PATHWAY_TABLES,
         summaries=expand("work/traits/{trait}/summary.json", trait=PLAN.trait_groups),
         notes=expand(NOTES, trait=PLAN.trait_groups),
     output:
@@ -114,6 +118,8 @@ rule write_report:
         scored=expand("{trait}/variants.tsv.gz", trait=PLAN.traits),
         members=expand("{trait}/members.tsv.gz", trait=PLAN.traits),
         details=expand("work/traits/{trait}/details.npz", trait=PLAN.traits),
+        loci=rules.find_loci.output.loci,
+        pathways=PATHWAY_TABLES,
         qq=expand("{trait}/qq.png", trait=PLAN.traits),
         manhattan=expand("{trait}/manhattan.png", trait=PLAN.traits),
     output:

@@ -1,10 +1,11 @@
 """Write run.json."""
 
 import json
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from diggof.pipeline.record import read_lists, run_record, trait_entry
+from diggof.pipeline.record import findings_entry, read_lists, run_record, trait_entry
 from diggof.pipeline.step import step
 
 if TYPE_CHECKING:
@@ -19,6 +20,8 @@ with step(snakemake) as out:
         name: trait_entry(folder, models[folder], genes, params.tests, params.config)
         for (folder, name), genes in zip(params.traits.items(), files.genes, strict=True)
     }
+    for entry, loci, pathways in zip_longest(traits.values(), files.loci, files.pathways):
+        entry |= findings_entry(loci, pathways, params.config.alpha)
     warnings = [note for note in read_lists([files.checked]) if note["level"] == "warning"]
     notes = warnings + read_lists(files.notes)
     # The checksums may date from before the study was moved.

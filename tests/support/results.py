@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from diggof.config.load import resolve, tests_by_method
+from diggof.findings.loci import COLUMNS, Loci, save_loci
 from diggof.io.tables.tsv import write_table
 from diggof.names import lead_test, trait_folders
 from diggof.pipeline.record import run_record, trait_entry
@@ -92,6 +93,8 @@ def run_files(folder):
         genes=each("{}/genes.tsv"),
         models=[] if sumstats else each("{}/model.tsv"),
         details=each("work/traits/{}/details.npz"),
+        loci=each("work/traits/{}/loci.npz"),
+        pathways=each("{}/pathways.tsv") if record["config"]["pathways"] else [],
         qq=each("{}/qq.png"),
         manhattan=each("{}/manhattan.png"),
         scored=each("{}/variants.tsv.gz"),
@@ -126,11 +129,26 @@ def _write_qc(folder, n_pcs):
     write_table(pcs[3:], folder / "pcs.tsv")
 
 
+def _made_up_loci(genes, lead):
+    """A locus for each significant gene."""
+    hits = genes[genes[f"p_{lead}"] < 0.05 / max((genes["status"] == "ok").sum(), 1)]
+    if hits.empty:
+        return Loci.empty()
+    hits = hits.assign(locus=np.arange(len(hits)) + 1, p=hits[f"p_{lead}"], mlog10p=hits[f"mlog10p_{lead}"])
+    table = hits.assign(lead_variant=hits["top_variant"], lead_gene=hits["gene"], genes=hits["gene"], n_genes=1)
+    table = table.assign(lead_pos=hits["start"], lead_mlog10p=hits["mlog10p"], independent_genes="")
+    rows = hits[["gene", "locus"]].assign(number=hits.index, name=hits["gene"], withheld="")
+    points = hits[["locus", "mlog10p"]].assign(id=hits["top_variant"], pos=hits["start"], r2=1.0)
+    return Loci(table[list(COLUMNS)], rows.assign(p_conditional=0.1, mlog10p_conditional=1.0), points)
+
+
 def _write_trait(folder, genes, lead, top):
     work = folder.parent / "work/traits" / folder.name
     work.mkdir(parents=True)
     folder.mkdir()
-    write_table(genes, folder / "genes.tsv")
+    loci = _made_up_loci(genes, lead)
+    save_loci(work / "loci.npz", loci)
+    write_table(loci.added_to(genes), folder / "genes.tsv")
     write_table(pd.DataFrame({"term": ["intercept"], "estimate": -0.3, "se": 0.15}), folder / "model.tsv")
     write_table(pd.DataFrame({"status": ["ok"] * 90 + ["not in the panel"] * 10}), folder / "matching.tsv.gz")
     corr = 0.6 ** np.abs(np.subtract.outer(*[np.arange(N_MARKERS)] * 2))

@@ -8,6 +8,7 @@ import pandas as pd
 from diggof.config.load import inverts_ld
 from diggof.engine.pvalues.methods import caveat
 from diggof.errors import InputError
+from diggof.findings.pathway_files import read_pathways
 from diggof.io.genotypes.people import align_people
 from diggof.io.genotypes.readers import contig_lengths, read_people, scan_variants
 from diggof.io.lists import listed_people, listed_variants
@@ -40,6 +41,8 @@ def check_quickly(config: Config) -> None:
     else:
         _check_samples(config, people)
     check_group_files(config)
+    if config.pathways:
+        read_pathways(config.pathways, config.genes, config.sets)
     warn_of_choices(config)
     warn_of_doubts(config)
 

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from diggof.arrays import Floats, Ints
+from diggof.arrays import Ints
+from diggof.findings.fdr import q_values
 from diggof.genome.chromosomes import sort_key
 from diggof.io import npz
 from diggof.io.genotypes.variants import variant_keys
@@ -118,13 +119,6 @@ def top_details(
         gene = genes["gene"][number]
         details.append(GeneDetail(gene, ids, pos, markers["z"].to_numpy(), corr if corr.size else None))
     return details
-
-
-def q_values(p: Floats) -> Floats:
-    """Benjamini and Hochberg's. scipy.stats has them too, but takes longer to load than this whole step."""
-    order, q = np.argsort(p), np.empty(len(p))
-    q[order] = np.minimum.accumulate((p[order] * (len(p) / np.arange(1, len(p) + 1)))[::-1])[::-1]
-    return np.minimum(q, 1)
 
 
 def _marker_ids(variants: Ints, ids: pd.Series) -> pd.Series:

@@ -53,6 +53,18 @@ def trait_entry(
     }
 
 
+def findings_entry(loci_path: str, pathways_path: str | None, alpha: float) -> dict[str, int]:
+    """A trait's counts of loci and, if they were tested, of pathways."""
+    entry = {"n_loci": len(read_table(loci_path, usecols=["locus"]))}
+    if pathways_path:
+        p = read_table(pathways_path, usecols=["p"])["p"].dropna()
+        entry |= {
+            "n_pathways": len(p),
+            "n_significant_pathways": int((p < significance_threshold(alpha, len(p))).sum()),
+        }
+    return entry
+
+
 def run_record(
     config: Config,
     versions: Mapping[str, str],

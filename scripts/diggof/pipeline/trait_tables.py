@@ -6,6 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from diggof.findings.loci import load_loci
 from diggof.io import npz
 from diggof.io.tables.tabix import write_indexed
 from diggof.io.tables.tsv import write_table
@@ -30,6 +31,7 @@ class TraitFiles:
     groups: str
     scores: Sequence[str]
     pvalues: Sequence[str]
+    loci: str
     status: str | None = None  # these two are absent for summary statistics, whose variants are the trait's own
     tables: str | None = None
 
@@ -50,6 +52,7 @@ def write_trait_tables(
     if "in_panel" in variants:
         note = SELECTED_NOTE if npz.load_array(files.variants, "selected") else ""
         genes = gather.with_matching(genes, groups, variants, note)
+    genes = load_loci(files.loci).added_to(genes)
     gather.warn_of_gaps(files.name, genes, results, roles)
     label = {"data": "simulated"} if simulated else {}
     write_table(genes.assign(**label), out["genes"])

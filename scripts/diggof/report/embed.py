@@ -26,6 +26,7 @@ _COMMON = {
     "n_tested": "Markers tested",
     "share_matched": "Share of variants in the panel",
     "top_variant": "Top variant",
+    "locus": "Locus",
     "diggof_member": "Winning digGOF member",
     "status": "Status",
     "note": "Note",
@@ -59,27 +60,32 @@ def panel_pictures(png: str | Path) -> list[Picture]:
 
 
 def pack_genes(results: GeneResults, most: int) -> str:
-    """The `most` best genes, as the gzipped JSON in base64 that report.js reads."""
+    """The `most` best genes, for genes.js."""
     table, lead = results.table, f"mlog10p_{results.lead}"
     if len(table) > most:
         table = table.loc[table[lead].fillna(-1).nlargest(most).index.sort_values()]
-    columns = {name: _cells(table[name], 3) for name in _COMMON if name in table}
+    columns = {name: json_cells(table[name], 3) for name in _COMMON if name in table}
     tests = []
     for test in results.lead_first:
         for method, suffix in results.suffixes(test).items():
             tests.append({"label": style.label(test), "method": style.label(method), "suffix": suffix})
-            columns[f"p_{suffix}"] = _cells(table[f"mlog10p_{suffix}"], 3)
+            columns[f"p_{suffix}"] = json_cells(table[f"mlog10p_{suffix}"], 3)
             if f"q_{suffix}" in table:
-                columns[f"q_{suffix}"] = _cells(-np.log10(table[f"q_{suffix}"].clip(lower=1e-301)), 3)
-                columns[f"rel_se_{suffix}"] = _cells(table[f"rel_se_{suffix}"], 2)
+                columns[f"q_{suffix}"] = json_cells(-np.log10(table[f"q_{suffix}"].clip(lower=1e-301)), 3)
+                columns[f"rel_se_{suffix}"] = json_cells(table[f"rel_se_{suffix}"], 2)
     columns["significant"] = (table[lead] > results.threshold_height).astype(int).tolist()
     labels = {name: label for name, label in _COMMON.items() if name in table}
-    data = {"columns": columns, "labels": labels, "tests": tests}
+    return pack({"columns": columns, "labels": labels, "tests": tests})
+
+
+def pack(data: object) -> str:
+    """Gzipped JSON in base64, which the page's script unpacks."""
     text = json.dumps(data, separators=(",", ":"), allow_nan=False)
     return base64.b64encode(gzip.compress(text.encode(), compresslevel=4, mtime=0)).decode()
 
 
-def _cells(values: pd.Series, decimals: int) -> list[Any]:
+def json_cells(values: pd.Series, decimals: int) -> list[Any]:
+    """Rounded, and with None for a missing number."""
     if values.dtype.kind == "f":
         return values.round(decimals).astype(object).where(np.isfinite(values), None).tolist()
     return values.tolist()

@@ -15,15 +15,16 @@ from diggof.engine.pvalues.methods import caveat
 from diggof.engine.spec import parse_test
 from diggof.names import safe_name
 from diggof.report import wording
-from diggof.report.embed import Picture, pack_genes, panel_pictures, whole_picture
+from diggof.report.embed import Picture, pack, pack_genes, panel_pictures, whole_picture
 from diggof.report.figures import style
 from diggof.report.figures.gene import gene_figure
-from diggof.report.figures.manhattan import count_loci
 from diggof.report.figures.pcs import pc_figure, pc_pairs
-from diggof.report.figures.qq import inflation
+from diggof.report.figures.qq import inflation, pathway_qq_figure
 from diggof.report.funnel import Funnel
 from diggof.report.genes import NO_CHROMOSOME, GeneResults
+from diggof.report.loci import locus_cards, regional_plots
 from diggof.report.methods_text import methods_text, model_name, sample_text
+from diggof.report.pathways import pack_pathways
 from diggof.report.references import cited_in
 from diggof.report.run import Run, RunFiles, Trait, read_run
 from diggof.report.top_genes import members_text, signal_pattern
@@ -31,14 +32,17 @@ from diggof.status import Status
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _ROWS_IN_ALL = 110_000  # of the gene tables, which then take about 5 MB
-_HITS_NAMED = 24
+_LOCI_IN_ALL, _PATHWAYS_IN_ALL = 600, 30_000  # about 2 MB and 1.5 MB
+_LIMITS = {"LOCI_LISTED": 10, "GENES_NAMED": 6, "GROUPS_LISTED": 10}
+_SCRIPTS = ("text.js", "table.js", "genes.js", "loci.js", "pathways.js", "report.js")
 
 
 def write_report(files: RunFiles, html: Path, figures: Path) -> None:
     """Write the page, and into the new folder `figures` its plots of genes and components."""
     run = read_run(files)
     figures.mkdir(parents=True, exist_ok=True)
-    css, script = ((_TEMPLATES / name).read_text(encoding="utf-8") for name in ("report.css", "report.js"))
+    css, *scripts = ((_TEMPLATES / name).read_text(encoding="utf-8") for name in ("report.css", *_SCRIPTS))
+    script = "\n".join(scripts)
     traits = [_trait_view(run, files, place, figures) for place in range(len(run.traits))]
     methods = methods_text(run)
     inflated = [inflation_warning(trait.results) for trait in run.traits]
@@ -96,15 +100,14 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
             }
         )
     return {
+        **_findings_view(run, trait, figures),
         "id": f"trait-{place + 1}",
         "name": results.trait,
         "facts": trait.facts,
         "results": results,
         "lead": style.label(results.lead),
         "approximation": style.label(results.methods[0]) if caveat(results.methods[0]) else None,
-        "n_loci": count_loci(results),
         "sample": sample_text(trait),
-        "hits": results.hits.head(_HITS_NAMED).to_dict("records"),
         "best": results.ranked.head(1).to_dict("records"),
         "by_test": _by_test(trait, run),
         "manhattan": whole_picture(files.manhattan[place]),
@@ -118,6 +121,25 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
         "matching": trait.matching,
         "model_name": None if trait.model is None else model_name(trait),
         "model": [] if trait.model is None else trait.model.to_dict("records"),
+    }
+
+
+def _findings_view(run: Run, trait: Trait, figures: Path) -> dict[str, Any]:
+    most_loci = max(_LOCI_IN_ALL // len(run.traits), _LIMITS["LOCI_LISTED"])
+    view = {
+        "n_loci": len(trait.loci.table),
+        "loci": locus_cards(trait.loci, trait.results, most_loci),
+        "regions": pack(regional_plots(trait.loci, trait.results, most_loci)),
+        "pathways": trait.pathways,
+    }
+    if trait.pathways is None:
+        return view
+    most, heights = _PATHWAYS_IN_ALL // len(run.traits), trait.pathways.tested["mlog10p"].to_numpy(float)
+    qq = pathway_qq_figure(heights, trait.results.trait, run.config.simulated) if len(heights) else None
+    return view | {
+        "pathway_data": pack_pathways(trait.pathways, most),
+        "n_pathway_rows": most,
+        "pathway_qq": _save(qq, figures, f"{trait.facts['folder']}.00.pathways") if qq else [],
     }
 
 
@@ -182,5 +204,5 @@ def _template() -> jinja2.Template:
     environment.filters.update(
         p=wording.p_text, share=wording.share_text, counted=wording.counted, number=wording.number_text
     )
-    environment.globals["NO_CHROMOSOME"] = NO_CHROMOSOME
+    environment.globals.update(_LIMITS, NO_CHROMOSOME=NO_CHROMOSOME)
     return environment.get_template("report.html")

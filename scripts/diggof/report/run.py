@@ -10,9 +10,11 @@ from typing import Any
 
 import pandas as pd
 
+from diggof.findings.loci import Loci, load_loci
 from diggof.io.tables.tsv import read_table
 from diggof.report.funnel import Funnel, read_funnel, split_flags
 from diggof.report.genes import GeneResults, read_genes
+from diggof.report.pathways import PathwayResults, read_pathway_results
 from diggof.report.top_genes import TopGene, best_markers, count_members, describe_genes
 from diggof.scores.top_genes import load_details
 from diggof.settings import Config, freeze
@@ -34,6 +36,8 @@ class RunFiles:
     genes: Sequence[str | Path]
     models: Sequence[str | Path]
     details: Sequence[str | Path]
+    loci: Sequence[str | Path]
+    pathways: Sequence[str | Path]
     qq: Sequence[str | Path]
     manhattan: Sequence[str | Path]
     scored: Sequence[str | Path]
@@ -47,6 +51,8 @@ class Trait:
 
     facts: dict[str, Any]
     results: GeneResults
+    loci: Loci
+    pathways: PathwayResults | None
     top: list[TopGene]
     markers: list[list[dict[str, Any]]]
     members: Counter[str]
@@ -105,6 +111,8 @@ def _read_trait(files: RunFiles, record: dict[str, Any], place: int) -> Trait:
     return Trait(
         facts,
         results,
+        load_loci(files.loci[place]),
+        read_pathway_results(files.pathways[place], config.alpha) if files.pathways else None,
         top,
         best_markers(top, files.scored[place]),
         members,

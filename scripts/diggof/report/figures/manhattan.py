@@ -50,15 +50,6 @@ def manhattan_figure(results: GeneResults) -> Figure:
     return figure
 
 
-def count_loci(results: GeneResults) -> int | None:
-    """Runs of significant genes within 1 Mb of each other. None if a hit has no place on the genome."""
-    hits = results.hits.sort_values("start")
-    if (hits["chrom"].isin(NO_CHROMOSOME) | (hits["end"] == 0)).any():
-        return None
-    reach = hits.groupby("chrom")["end"].transform(lambda ends: ends.cummax().shift())
-    return int((reach.isna() | (hits["start"] - reach > _LOCUS)).sum())
-
-
 def _lay_out(axes: Axes, genes: pd.DataFrame) -> tuple[Floats, Floats]:
     """Set up the x axis. Returns each gene's place on it and the number of its chromosome, both (genes,)."""
     middle = (genes["start"].to_numpy(float) + genes["end"].to_numpy(float)) / 2

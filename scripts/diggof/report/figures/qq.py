@@ -53,6 +53,14 @@ def qq_figure(results: GeneResults) -> Figure:
     return figure
 
 
+def pathway_qq_figure(mlog10p: Floats, trait: str, simulated: bool) -> Figure:
+    """One panel, of the pathways that have a p-value."""
+    figure, (axes,) = style.panel_figure(1, style.plain(trait, 20), simulated)
+    _draw(axes, {"pathways": mlog10p}, fit_scale([mlog10p]))
+    axes.set_title("Pathways")
+    return figure
+
+
 def draw_methods(axes: Axes, series: Mapping[str, Floats], scale: Scale) -> None:
     """One test's −log10 p by each method, with a key that gives their inflation factors."""
     keys = [_with_inflation(style.label(method), values) for method, values in series.items()]

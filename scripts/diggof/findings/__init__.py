@@ -1,0 +1,1 @@
+"""From genes to findings: loci, the signals within them, and pathways."""
