@@ -10,11 +10,14 @@ $defs:
   action: {enum: [report, remove, skip], default: report}
 properties:
   genotypes:
-    description: A .bed, .pgen, .bgen, .vcf, .vcf.gz or .bcf file, or a list of them.
+    description: A .bed, .pgen, .bgen, .vcf, .vcf.gz or .bcf file; a PLINK prefix; a glob such as chr*.bgen; or a list of these.
     $ref: "#/$defs/paths"
-  samples:
-    description: Table of IDs, traits and covariates, as text or .xlsx. A .fam or .psam file also serves.
+  bgen_samples:
+    description: One .sample file for all BGEN files, in place of one beside each.
     $ref: "#/$defs/path"
+  samples:
+    description: Table of IDs, traits and covariates, as text or .xlsx, or several tables to join by ID. A .fam or .psam file also serves.
+    $ref: "#/$defs/paths"
   id_column:
     description: The column of `samples` that holds the IDs. By default IID, or another usual name.
     type: [string, "null"]
@@ -83,7 +86,7 @@ properties:
     description: Sets of variants in SKAT, SAIGE or regenie form, in place of `genes`; or a GMT file with `genes`.
     $ref: "#/$defs/path"
   build:
-    description: Genome build. It is checked against the files, and places the pseudo-autosomal regions.
+    description: Genome build. It is checked against the files, and places the pseudo-autosomal regions. hg19, b37, hg38 and the like are understood.
     enum: [NCBI36, GRCh37, GRCh38, null]
     default: null
   window_kb:
@@ -97,10 +100,10 @@ properties:
     description: Chromosomes to analyse, as a list or `autosomes`. By default, all.
     $ref: "#/$defs/names"
   annotations:
-    description: Table of variant annotations for `masks`, with a header or in regenie's form.
+    description: Variant annotations for `masks` and `weights`, as a table or a VCF, from VEP, ANNOVAR, SnpEff, bcftools or regenie.
     $ref: "#/$defs/path"
   frequencies:
-    description: Table of outside allele frequencies for the `max_maf` of masks. By default, the cohort's.
+    description: Table or VCF of outside allele frequencies for the `max_maf` of masks. By default, the cohort's.
     $ref: "#/$defs/path"
   mask_file:
     description: Masks in regenie's form, a name and comma-joined labels on each line.

@@ -39,7 +39,7 @@ rule import_genotypes:
         **tracked(
             lambda wildcards: PLAN.fileset(wildcards.part),
             route=lambda wildcards: bed_route(PLAN.fileset(wildcards.part)[0]),
-            **PLAN.settings("calls", "build"),
+            **PLAN.settings("calls", "build", "bgen_samples"),
         ),
     script:
         "../scripts/import_genotypes.py"

@@ -42,7 +42,7 @@ rule compare_missingness:
         **PLAN.resources("tables", traits=PLAN.group_size),
     params:
         **tracked(
-            [CONFIG.samples],
+            CONFIG.samples,
             traits=PLAN.group_traits,
             specs=PLAN.group_specs,
             **PLAN.settings("samples", "id_column", "qc"),

@@ -111,7 +111,8 @@ class GroupSettings:
 @dataclass(frozen=True)
 class Config(GroupSettings):
     genotypes: tuple[str, ...]
-    samples: str | None
+    bgen_samples: str | None
+    samples: tuple[str, ...]
     id_column: str | None
     traits: Mapping[str, TraitSettings]
     covariates: tuple[str, ...]
@@ -176,7 +177,7 @@ def plain(value: Any) -> Any:
 def _frozen(hint: Any, value: Any) -> Any:
     origin = get_origin(hint)
     if origin is tuple:
-        return tuple(value)
+        return (value,) if isinstance(value, str) else tuple(value or ())  # run.json lists no single `samples`
     if origin is Mapping:
         return {key: _frozen(get_args(hint)[1], item) for key, item in value.items()}
     return freeze(hint, value) if isinstance(hint, type) and is_dataclass(hint) else value

@@ -6,10 +6,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from diggof.config.schema import absolute, as_number, conform, paths_in, schema
+from diggof.config.schema import absolute, as_number, conform, did_you_mean, paths_in, schema
+from diggof.config.shorthand import expand_files, expand_genotypes
 from diggof.engine.pvalues.methods import METHOD_NAMES, supports
 from diggof.engine.spec import parse_test
 from diggof.errors import InputError
+from diggof.genome.builds import build_named
 from diggof.genome.chromosomes import AUTOSOMES, normalise
 from diggof.io.conditioning import condition_files, locate_conditions
 from diggof.io.genotypes.filesets import companions
@@ -29,6 +31,7 @@ _GENOTYPE_ROUTE_ONLY = (
     "mixed_model",
     "polygenic_predictions",
 )
+_ADD = " Add it there too."
 _NAMED_WEIGHTS = {"beta": {"beta": [1, 25]}, "flat": {"beta": [1, 1]}, "from_sets": {"from_sets": True}}
 _CHROMOSOME_RANGE = re.compile(r"(?:chr)?(\d\d?)(?:-|–|:|\.\.)(?:chr)?(\d\d?)", re.IGNORECASE)
 
@@ -54,6 +57,10 @@ def load_layers(paths: Sequence[str | Path], overrides: Mapping[str, Any]) -> Co
 def resolve(raw: Mapping[str, Any], folder: Path) -> Config:
     """Check `raw`, expand its short forms, fill in defaults and start its relative paths at `folder`."""
     values = conform(_long_forms(raw), folder)
+    for key in ("genotypes", "ld_panel"):
+        values[key] = values[key] and expand_genotypes(key, _as_written(raw[key]), folder, [values["genes"]])
+    for key in ("samples", "pathways"):
+        values[key] = values[key] and expand_files(key, _as_written(raw[key]), folder)
     values["tests"] = [_read_test(test, folder) for test in values["tests"]]
     values["chromosomes"] = _read_chromosomes(values["chromosomes"])
     values["condition_on"] = locate_conditions(values["condition_on"], folder)
@@ -164,16 +171,23 @@ def _long_forms(raw: Mapping[str, Any]) -> dict[str, Any]:
     if isinstance(weights := config.get("weights"), str) and weights.lower() not in ("", "~", "null", "none"):
         if weights.lower() not in _NAMED_WEIGHTS:
             raise InputError(
-                f'`weights` is "{weights}". Use beta, flat, from_sets, {{beta: [a, b]}} or {{column: NAME}}.'
+                f'`weights` is "{weights}".{did_you_mean(weights, _NAMED_WEIGHTS)} '
+                "Use beta, flat, from_sets, {beta: [a, b]} or {column: NAME}."
             )
         config["weights"] = _NAMED_WEIGHTS[weights.lower()]
     elif isinstance(weights, str):
         config["weights"] = None
+    if isinstance(build := config.get("build"), str | int):
+        config["build"] = build_named(str(build)) or build
     if (window := config.get("window_kb")) and not isinstance(window, list):
         config["window_kb"] = [window, window]
     elif window == 0:
         config["window_kb"] = None
     return config
+
+
+def _as_written(paths: Any) -> list[str]:
+    return [str(path) for path in (paths if isinstance(paths, list | tuple) else [paths])]
 
 
 def _read_chromosomes(entries: Sequence[str]) -> list[str]:
@@ -220,12 +234,15 @@ def _check_route(config: Config) -> None:
 def _check_names(config: Config) -> None:
     for name in config.categorical:
         if name not in config.covariates:
-            raise InputError(f'`categorical` lists "{name}", but `covariates` does not. Add it there too.')
+            fix = did_you_mean(name, config.covariates) or _ADD
+            raise InputError(f'`categorical` lists "{name}", but `covariates` does not.{fix}')
     for name in config.traits:
         if name in config.covariates:
             raise InputError(f'"{name}" is in both `traits` and `covariates`. Remove it from one.')
     if repeated := _repeated(config.sources):
         raise InputError(f"{repeated} is listed twice. List each genotype file once.")
+    if repeated := _repeated(config.samples):
+        raise InputError(f"{repeated} is listed twice. List each table of `samples` once.")
 
 
 def _check_mixed_model(config: Config) -> None:
@@ -248,10 +265,12 @@ def _check_tests(config: Config) -> None:
     if repeated := _repeated([spec.name for spec in specs]):
         raise InputError(f'`tests` has two named "{repeated}". Give each its own `name`.')
     for name in set(config.compare_tests) - {spec.name for spec in specs}:
-        raise InputError(f'`compare_tests` lists "{name}", but `tests` does not. Add it there too.')
+        fix = did_you_mean(name, [spec.name for spec in specs]) or _ADD
+        raise InputError(f'`compare_tests` lists "{name}", but `tests` does not.{fix}')
     for method in config.methods:
         if method not in METHOD_NAMES:
-            raise InputError(f'`methods` lists "{method}". Use any of {", ".join(METHOD_NAMES)}.')
+            near = did_you_mean(method, METHOD_NAMES)
+            raise InputError(f'`methods` lists "{method}".{near} Use any of {", ".join(METHOD_NAMES)}.')
     first = config.methods[0]
     for spec in specs:
         if not supports(first, spec):

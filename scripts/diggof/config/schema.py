@@ -3,7 +3,7 @@
 import copy
 import difflib
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -91,6 +91,13 @@ def as_number(value: Any) -> Any:
     return value
 
 
+def did_you_mean(word: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, with a space before it; empty if none is near."""
+    lowered = {choice.lower(): choice for choice in choices}
+    near = difflib.get_close_matches(str(word).lower(), lowered, n=1)
+    return f" Did you mean `{lowered[near[0]]}`?" if near else ""
+
+
 def _read(value: Any, node: Node, folder: Path, place: tuple[str, ...]) -> Any:
     kinds = node.get("type", [])
     if (value is None or value in _NULLS) and "default" in node:
@@ -148,7 +155,9 @@ def _fix(error: Any) -> str:
     if rule == "type":
         return f"Use {' or '.join(_KINDS[kind] for kind in ([bound] if isinstance(bound, str) else bound))}."
     if rule == "enum":
-        return f"Use one of {', '.join(str(option) for option in bound if option is not None)}."
+        options = [str(option) for option in bound if option is not None]
+        near = "" if error.absolute_path[-1] == "build" else did_you_mean(error.instance, options)  # no guess at that
+        return f"{near} Use one of {', '.join(options)}.".lstrip()
     return _BOUNDS[rule].format(_show(bound)) if rule in _BOUNDS else f"{error.message}."
 
 

@@ -1,5 +1,6 @@
 """The human genome builds: chromosome lengths and pseudo-autosomal regions (PARs)."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,6 +9,12 @@ from diggof.arrays import Bools, Ints
 from diggof.genome.chromosomes import AUTOSOMES, normalise
 
 BUILDS = ("NCBI36", "GRCh37", "GRCh38")
+
+_NAMES = {
+    "NCBI36": r"hg18|(?:b|build|ncbi|ncbibuild|grch)?36(?:\.\d)?",
+    "GRCh37": r"hg19|hs37d5|(?:human)?g1kv37|(?:b|build|ncbi|ncbibuild|hg|grch)?37(?:\.p?\d+)?",
+    "GRCh38": r"hs38(?:dh|d1)?|(?:b|build|ncbi|ncbibuild|hg|grch)?38(?:\.p?\d+)?",
+}
 
 _LENGTHS = (
     (247_249_719, 249_250_621, 248_956_422),
@@ -45,6 +52,13 @@ NON_PAR = {
     "GRCh37": (2_699_521, 154_931_043),
     "GRCh38": (2_781_480, 155_701_382),
 }
+
+
+def build_named(name: str) -> str | None:
+    """The build that hg19, b37, GRCh37.p13, GRCh37/hg19 and the like stand for. None if there is no such one."""
+    words = re.sub(r"[\s_-]", "", name.lower()).replace("(", "/").rstrip(")").split("/")
+    builds = {next((build for build, names in _NAMES.items() if re.fullmatch(names, word)), None) for word in words}
+    return builds.pop() if len(builds) == 1 else None
 
 
 def in_par(pos: Ints | int, build: str | None) -> Bools:

@@ -37,7 +37,13 @@ def read_yaml(path: str | Path) -> Any:
         return yaml.load(text, _TextLoader)
     except yaml.MarkedYAMLError as error:
         line = f" line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: {error.problem}. Correct the YAML; indent it with spaces.") from None
+        starred = "alias" in f"{error.context} {error.problem}"
+        fix = (
+            'Put quotes around a value that starts with *, as in "*.bgen"'
+            if starred
+            else "Correct the YAML; indent it with spaces"
+        )
+        raise InputError(f"{path}{line}: {error.problem}. {fix}.") from None
     except yaml.YAMLError:
         raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
 

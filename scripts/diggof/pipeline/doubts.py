@@ -34,6 +34,8 @@ def _doubts(config: Config) -> Iterator[str]:
         yield f"`alpha` is {config.alpha:g}. It is divided by the number of genes for you, and is usually 0.05."
     if config.pcs_file and not config.pcs:
         yield "`pcs_file` is not used, as `pcs` is 0. Set `pcs` to the number of components to adjust for."
+    if config.bgen_samples and not any(source.lower().endswith(".bgen") for source in config.sources):
+        yield "`bgen_samples` is not used, as no genotype file is a BGEN. Traits and covariates go under `samples`."
     if config.matching.min_share == 0:
         yield "`matching.min_share` is 0, so a GWAS of another genome build will not stop the run."
     for name, mask in config.masks.items():

@@ -54,9 +54,9 @@ class Plan:
 
         self.files = list(input_files(config))
         self.group_files = [getattr(config, key) for key in GROUP_FILES]
-        self.qc_files = [config.samples, *(getattr(config.qc, key) for key in _QC_LISTS), *config.qc.relatives_file]
+        self.qc_files = [*config.samples, *(getattr(config.qc, key) for key in _QC_LISTS), *config.qc.relatives_file]
         self.predictions = prediction_files(config.polygenic_predictions, config.traits)
-        self.model_files = [config.samples, *self.predictions.values(), *condition_files(config.condition_on)]
+        self.model_files = [*config.samples, *self.predictions.values(), *condition_files(config.condition_on)]
         self.function_files = function_files(config.tests)
 
     def _most_traits_per_job(self) -> int:

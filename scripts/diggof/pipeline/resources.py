@@ -56,10 +56,10 @@ _MORE_PER_TRAIT = Cost(2, variants=60, people=30)  # megabytes
 _GRM_MEGABYTES, _GRM_MINUTES = 3000, 90  # for a dense GRM of 10,000 people
 
 
-def guess_size(genotypes: Sequence[str], samples: str | None, sumstats: Sequence[str]) -> Size:
+def guess_size(genotypes: Sequence[str], samples: Sequence[str], sumstats: Sequence[str]) -> Size:
     file_bytes = sum(map(_bytes, [*genotypes, *sumstats]))
     listed = [files for path in genotypes if len(files := companions(path)) == 2]
-    people = max([_bytes(files[1]) for files in listed] or [_bytes(samples) if samples else 0]) / _LINE_BYTES
+    people = max([_bytes(files[1]) for files in listed] or [0, *map(_bytes, samples)]) / _LINE_BYTES
     people = max(people, 500)
     # A compressed call takes a tenth of a byte or more.
     variants = sum(_bytes(files[0]) for files in listed) / _LINE_BYTES or sum(map(_bytes, genotypes)) * 10 / people

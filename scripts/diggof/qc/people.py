@@ -26,11 +26,11 @@ def everyone(people: pd.DataFrame) -> Roster:
 
 
 def read_roster(
-    path: str | Path | None, people: pd.DataFrame, *, id_column: str | None, sex_column: str | None
+    paths: str | Path | Sequence[str], people: pd.DataFrame, *, id_column: str | None, sex_column: str | None
 ) -> Roster:
     """Sex is the table's, else the genotype files'."""
-    if path is None:
+    if not paths:
         return everyone(people)
-    table = read_samples(path, people, id_column=id_column, columns=[sex_column] if sex_column else [])
+    table = read_samples(paths, people, id_column=id_column, columns=[sex_column] if sex_column else [])
     stated = table.sex(sex_column)
     return Roster(table.found, np.where(stated > 0, stated, people["sex"]).astype(np.int8), table.unmatched)

@@ -20,6 +20,7 @@ from diggof.sets.conditions import Condition
 from diggof.sets.membership import Membership, rows_by_name
 from diggof.sets.unmatched import Unmatched
 from diggof.sets.weights import read_weights
+from diggof.status import Status
 
 log = logging.getLogger(__name__)
 
@@ -120,7 +121,7 @@ def _meets(table: Table, column: int, condition: Condition) -> Bools:
 def _shared(file: Layout, table: Table, found: Found, index: VariantIndex) -> list[str]:
     """The names of rows that are about several usable variants."""
     found = found.only(np.bincount(found.asked)[found.asked] > 1)
-    usable = (index.variants["status"].iloc[found.rows] == "ok").to_numpy()
+    usable = (index.variants["status"].iloc[found.rows] == Status.OK).to_numpy()
     return file.locator.names(table.take(np.flatnonzero(np.bincount(found.asked[usable]) > 1)))
 
 

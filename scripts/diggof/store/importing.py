@@ -16,14 +16,19 @@ log = logging.getLogger(__name__)
 
 
 def import_genotypes(
-    source: str | Path, index: str | Path, calls_file: str | Path, calls: CallSettings, build: str | None
+    source: str | Path,
+    index: str | Path,
+    calls_file: str | Path,
+    calls: CallSettings,
+    build: str | None,
+    bgen_samples: str | None = None,
 ) -> None:
     """Read `source` once, and write the two files that diggof.store.genotypes.Genotypes opens.
 
     `calls_file` must end up beside `index`, under its name with the suffix .calls.
     """
     source = Path(source).absolute()
-    people = read_people(source)
+    people = read_people(source, bgen_samples)
     with Path(calls_file).open("wb") as file:
         writer = CallWriter(file)
         variants = scan_variants(source, calls, build, writer)

@@ -23,20 +23,21 @@ from diggof.settings import CallSettings
 log = logging.getLogger(__name__)
 
 
-def read_people(path: Path) -> pd.DataFrame:
-    """The people of the .sample file if there is one, or else the names inside the file."""
+def read_people(path: Path, sample: Path | None = None) -> pd.DataFrame:
+    """The people of `sample`, or of the .sample file beside it, or else the names inside the file."""
     with _open(path) as reader:
         header = reader.header
         check_people_count(path, header.nsamples)
         check_variant_count(path.name, header.nvariants)
         names = reader.samples if header.has_sample_ids else None
-    if not companions(path):
+    sample = sample or next(iter(companions(path)), None)
+    if sample is None:
         if names is None:
             raise InputError(
-                f"{path.name} does not name its people. Put its {path.with_suffix('.sample').name} beside it."
+                f"{path.name} does not name its people. Put its {path.with_suffix('.sample').name} beside it, "
+                "or set `bgen_samples` to the .sample file."
             )
         return people_frame(path, names)
-    sample = companions(path)[0]
     people = _read_sample_file(sample)
     if len(people) != header.nsamples:
         raise InputError(

@@ -31,8 +31,16 @@ class Reader(Protocol):
         """Every variant, in file order. Given a writer, it also gets one row of genotypes for each."""
 
 
-def read_people(path: str | Path) -> pd.DataFrame:
-    """The frame FID, IID, sex (0 unknown, 1 male, 2 female). FID is "0" where people have one name."""
+def read_people(path: str | Path, bgen_samples: str | None = None) -> pd.DataFrame:
+    """The frame FID, IID, sex (0 unknown, 1 male, 2 female). FID is "0" where people have one name.
+
+    For a BGEN file, `bgen_samples` takes the place of the .sample file beside it.
+    """
+    if bgen_samples and Path(path).suffix.lower() == ".bgen":
+        from diggof.io.genotypes import bgen
+
+        require_fileset(Path(path))
+        return bgen.read_people(Path(path), Path(bgen_samples))
     return _reader(path).read_people(Path(path))
 
 

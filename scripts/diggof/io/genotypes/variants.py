@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from math import nan
 from pathlib import Path
 from sys import intern
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from diggof.arrays import Bools, Ints
 from diggof.errors import InputError
 from diggof.genome.alleles import identity, normal_form
 from diggof.genome.builds import BUILDS, in_par
+from diggof.genome.changes import allele_pairs
 from diggof.genome.chromosomes import UNPLACED, is_par_label, normalise
 from diggof.genome.places import place_keys
 from diggof.status import Status
@@ -165,14 +165,6 @@ def find_duplicates(variants: pd.DataFrame) -> Bools:
 def symbolic_ends(variants: pd.DataFrame) -> Ints:
     """The last base of each symbolic allele, and 0 for other variants."""
     return variants["end"].to_numpy() if "end" in variants else np.zeros(len(variants), np.int32)
-
-
-def allele_pairs(refs: Any, alts: Any) -> tuple[Ints, list[tuple[str, str]]]:
-    """Two columns of alleles as their distinct pairs, and the number of each row's pair."""
-    (ref_codes, ref_names), (alt_codes, alt_names) = pd.factorize(refs), pd.factorize(alts)
-    codes, pairs = pd.factorize(ref_codes.astype(np.int64) * len(alt_names) + alt_codes)
-    first, second = np.divmod(pairs, max(len(alt_names), 1))
-    return codes, list(zip(ref_names[first].tolist(), alt_names[second].tolist(), strict=True))
 
 
 def variant_keys(variants: pd.DataFrame) -> "pd.Series[str]":
