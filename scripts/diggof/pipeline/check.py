@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 def check_quickly(config: Config) -> None:
     """Everything that needs no pass over a genotype file or a GWAS, which a run makes once, later."""
     sources = config.sources
-    people, _ = align_people([(source, read_people(source)) for source in sources])
+    people, _ = align_people([(source, read_people(source, config.bgen_samples)) for source in sources])
     log.info(f"The genotypes hold {len(people):,} people, in {len(sources)} file(s).")
     for key in ("keep_samples", "exclude_samples"):
         if getattr(config.qc, key):
@@ -84,7 +84,6 @@ def warn_of_choices(config: Config) -> None:
 
 
 def _check_samples(config: Config, people: pd.DataFrame) -> None:
-    assert config.samples
     sex_column = config.qc.sex_column
     columns = [*config.traits, *config.covariates, *filter(None, [sex_column])]
     table = read_samples(config.samples, people, id_column=config.id_column, columns=columns)

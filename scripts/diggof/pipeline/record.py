@@ -86,7 +86,7 @@ def run_record(
         "notes": texts["info"],
         "traits": traits,
         "inputs": inputs,
-        "config": plain(config),
+        "config": plain(config) | ({} if config.samples[1:] else {"samples": next(iter(config.samples), None)}),
     }
 
 
