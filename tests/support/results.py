@@ -18,6 +18,7 @@ from diggof.report.genes import read_genes
 from diggof.report.page import write_report
 from diggof.report.run import RunFiles
 from diggof.scores.top_genes import GeneDetail, save_details
+from diggof.settings import Config, freeze
 
 N_PEOPLE, N_MARKERS = 200, 8
 VERSIONS = {"diggof": "1.2.3", "python": "3.11.0", "snakemake": "9.27.0", "numpy": "2.0.0"}
@@ -106,7 +107,7 @@ def run_files(folder):
 def render(files):
     """Do the three steps of plots and page, and return the page's path."""
     record, folder = json.loads(files.run.read_text()), files.run.parent
-    config = record["config"]
+    config = freeze(Config, record["config"])
     for (trait, entry), genes, *pngs in zip(
         record["traits"].items(), files.genes, files.qq, files.manhattan, strict=True
     ):

@@ -82,9 +82,7 @@ class Regression:
         amounts *= len(scale) / (self.degrees_of_freedom + 1)
         amounts[0] = max(amounts[0], _LEAST_OWN_SHARE * amounts.sum())
         return [
-            weights
-            @ sum(a * part for a, part in zip(amounts.tolist(), _components(block, scale), strict=True))
-            @ weights
+            weights @ np.tensordot(amounts.astype(np.float32), np.array(list(_components(block, scale))), 1) @ weights
             for block, weights in zip(self._blocks, self._weights, strict=True)
         ]
 

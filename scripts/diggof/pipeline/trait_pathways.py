@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -60,9 +61,8 @@ class PathwayFinder:
         groups, variants = load_groups(path), npz.load_frame(path, "variants", ["row", "usable"])
         numbers, names = pd.factorize(gene_names(groups.table))
         usable, n_rows = variants["usable"].to_numpy()[groups.members], self._genotypes.n_variants
-        pairs = np.sort(
-            numbers[member_genes(groups)][usable] * n_rows + variants["row"].to_numpy()[groups.members][usable]
-        )
+        rows = variants["row"].to_numpy()[groups.members]
+        pairs = np.sort((numbers[member_genes(groups)] * n_rows + rows)[usable])
         owners, rows = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], n_rows)
         present, starts, sizes = np.unique(owners, return_index=True, return_counts=True)
         genes = groups.table.iloc[np.unique(numbers, return_index=True)[1][present]][["chrom", "start", "end"]]
@@ -71,6 +71,5 @@ class PathwayFinder:
         # Sets with no position are put in the order of their variants in the genotype files.
         middle = np.where(genes["end"] > 0, (genes["start"] + genes["end"]) / 2, rows[starts + sizes // 2])
         chrom = 2 * pd.factorize(genes["chrom"])[0] + (genes["end"] > 0).to_numpy()
-        return genes, gene_ld(
-            members, chrom, middle, lambda some: self._genotypes.read(some, self._people, self._males)
-        )
+        read = partial(self._genotypes.read, people=self._people, males=self._males)
+        return genes, gene_ld(members, chrom, middle, read)
