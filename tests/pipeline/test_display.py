@@ -52,6 +52,7 @@ def test_progress_moves_on_a_terminal_and_is_plain_elsewhere(tmp_path, monkeypat
 def write_run(folder, n_traits):
     top = [{"gene": f"G{rank}", "chrom": "1", "n_tested": 5, "mlog10p": 400 / rank**2} for rank in range(1, 11)]
     trait = {"n_significant": 3, "n_tested": 9, "threshold": 1e-30, "tests": ["hc"], "top": top}
+    trait |= {"n_loci": 2, "n_pathways": 7, "n_significant_pathways": 1}
     traits = {f"t{number}": trait | {"folder": f"t{number}"} for number in range(n_traits)}
     record = {"warnings": ["Old.", "New."], "traits": traits, "config": {"simulated": False}}
     (folder / "run.json").write_text(json.dumps(record))
@@ -59,14 +60,13 @@ def write_run(folder, n_traits):
 
 def test_the_summary_counts_loci_and_repeats_no_warning(tmp_path):
     write_run(tmp_path, 1)
-    (tmp_path / "t0").mkdir()
-    (tmp_path / "t0/loci.tsv").write_text("locus\n1\n2\n")
     text = summary(tmp_path, ["Old."], ["t0/pathways.tsv"])
     assert "3 of 9 tested genes are significant, in 2 loci" in text
+    assert "1 of 7 pathways are significant" in text
     assert [word in text for word in ("Old.", "New.", "2 warnings", "pathways.tsv")] == [False, True, True, True]
 
 
 @pytest.mark.parametrize("n_traits", [1, 3, 4, 500])
 def test_the_summary_fits_a_screen(tmp_path, n_traits):
     write_run(tmp_path, n_traits)
-    assert len(summary(tmp_path).splitlines()) <= 40
+    assert len(summary(tmp_path).splitlines()) <= 50

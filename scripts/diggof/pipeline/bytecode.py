@@ -9,8 +9,7 @@ from diggof.pipeline.paths import LIBRARY, user_cache
 
 def keep_bytecode() -> None:
     """Let the jobs that this process starts share their bytecode, if each would otherwise compile its imports anew."""
-    may_write = os.access(LIBRARY, os.W_OK) and not os.environ.get("PYTHONDONTWRITEBYTECODE")
-    if may_write or os.environ.get("PYTHONPYCACHEPREFIX"):
+    if os.access(LIBRARY, os.W_OK) or os.environ.get("PYTHONPYCACHEPREFIX"):
         return
     if not all(Path(cache_from_source(str(path))).exists() for path in LIBRARY.glob("engine/**/*.py")):
         os.environ["PYTHONPYCACHEPREFIX"] = str(user_cache() / "diggof" / "bytecode")

@@ -27,7 +27,7 @@ def summary(output: Path, warned: Collection[str] = (), leftovers: Sequence[str]
         traits.sort(key=lambda item: -item[1]["n_significant"])
     lines.append("")
     for name, trait in traits[:_SHOWN_TRAITS]:
-        lines.append(_headline(name + " (simulated data)" * run["config"]["simulated"], trait, output))
+        lines.append(_headline(name + " (simulated data)" * run["config"]["simulated"], trait))
         if n_genes:
             where = _short(output / trait["folder"] / "genes.tsv")
             lines += [*_gene_lines(trait, n_genes), "", f"  All genes: {where}", ""]
@@ -56,9 +56,11 @@ def failure(output: Path, command: str, since: float, errors: Sequence[str] = ()
     logs = sorted((path.stat().st_mtime, path) for path in (output / "logs").rglob("*.log"))
     logs = [(changed, path) for changed, path in logs if path != output / TRANSCRIPT]
     for changed, path in logs:
-        _, found, error = ("\n" + path.read_text(errors="replace")).rpartition("\n" + ERROR_PREFIX)
+        before, found, error = ("\n" + path.read_text(errors="replace")).rpartition("\n" + ERROR_PREFIX)
         if found and changed >= since - 1:  # file times can be coarser than the clock
             resume = f"Finished steps are kept. Once this is fixed, resume with: {command}"
+            if "Traceback (most recent call last)" in before:
+                resume = f"The traceback is in {_short(path)}.\n{resume}"
             return f"\n{resume}\n{ERROR_PREFIX}{error.rstrip()}"
     if any((output / ".snakemake" / "locks").glob("*")):
         return (
@@ -94,15 +96,16 @@ def _leftover_lines(output: Path, folders: Collection[str], leftovers: Sequence[
     return [wrap(f"warning: {listed}{more} {'are' if names[1:] else 'is'} left from a run with other settings.")]
 
 
-def _headline(title: str, trait: Mapping[str, Any], output: Path) -> str:
-    loci = ""
-    if trait["n_significant"] and (table := output / trait["folder"] / "loci.tsv").is_file():
-        count = len(table.read_bytes().splitlines()) - 1
-        loci = f", in {count:,} {'locus' if count == 1 else 'loci'}"
-    return (
+def _headline(title: str, trait: Mapping[str, Any]) -> str:
+    loci = trait.get("n_loci") if trait["n_significant"] else 0
+    where = f", in {loci:,} {'locus' if loci == 1 else 'loci'}" if loci else ""
+    line = (
         f"{printable(title)}: {trait['n_significant']:,} of {trait['n_tested']:,} tested genes are "
-        f"significant{loci} (* is p < {trait['threshold']:.2g})"
+        f"significant{where} (* is p < {trait['threshold']:.2g})"
     )
+    if "n_pathways" in trait:
+        line += f"\n  {trait['n_significant_pathways']:,} of {trait['n_pathways']:,} pathways are significant"
+    return line
 
 
 def _gene_lines(trait: Mapping[str, Any], count: int) -> list[str]:
