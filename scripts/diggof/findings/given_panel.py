@@ -23,8 +23,8 @@ class Conditioned:
 def condition_scores(z: Floats, corr: Floats, n: Floats, panel_size: float) -> Conditioned:
     """Take the last marker, the lead, out of the others. `n` is their sample sizes, or NaN if unknown.
 
-    The panel's error in r adds z²/`panel_size` of the lead to the variance of each result, with the same
-    correlation, so they are scaled down by it. Of two variants' samples, the smaller is taken to lie within the larger.
+    The panel's error in r adds up to z²/`panel_size` of the lead to the variance of each result, so all are scaled
+    down by that much. Of two variants' samples, the smaller is taken to lie within the larger.
     """
     corr = np.asarray(corr, dtype=float)
     kept = np.flatnonzero(np.square(corr[-1, :-1]) <= DETERMINED)
