@@ -79,6 +79,7 @@ def files_of_all(files_of):
 
 
 MODEL_TABLES = {"missingness": "missingness.tsv", "estimates": "model.tsv", "samples": "samples.tsv"}
+MASKED = bool(CONFIG.masks or CONFIG.mask_file)
 
 
 rule gather_results:
@@ -87,6 +88,7 @@ rule gather_results:
         files_of_all(work_of),
     output:
         **{key: each_trait(name) for key, name in MODEL_TABLES.items() if not PLAN.from_sumstats},
+        **({"combined": each_trait("genes_combined.tsv", "Genes over their masks")} if MASKED else {}),
         genes=each_trait("genes.tsv", "Genes"),
         variants=each_trait("variants.tsv.gz"),
         tabix=each_trait("variants.tsv.gz.tbi"),

@@ -79,6 +79,7 @@ rule record_run:
         checked="work/checked.json",
         checksums=expand("work/checksums/{kind}.json", kind=KINDS),
         genes=expand("{trait}/genes.tsv", trait=PLAN.traits),
+        combined=each_trait("genes_combined.tsv") if MASKED else [],
         loci=each_trait("loci.tsv"),
         pathways=PATHWAY_TABLES,
         summaries=expand("work/traits/{trait}/summary.json", trait=PLAN.trait_groups),

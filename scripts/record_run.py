@@ -5,7 +5,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from diggof.pipeline.record import findings_entry, read_lists, run_record, trait_entry
+from diggof.pipeline.record import combined_entry, findings_entry, read_lists, run_record, trait_entry
 from diggof.pipeline.step import step
 
 if TYPE_CHECKING:
@@ -22,6 +22,8 @@ with step(snakemake) as out:
     }
     for entry, loci, pathways in zip_longest(traits.values(), files.loci, files.pathways):
         entry |= findings_entry(loci, pathways, params.config.alpha)
+    for entry, path in zip(traits.values(), files.combined, strict=False):
+        entry["combined"] = combined_entry(path, params.config.alpha)
     warnings = [note for note in read_lists([files.checked]) if note["level"] == "warning"]
     notes = warnings + read_lists(files.notes)
     # The checksums may date from before the study was moved.

@@ -117,7 +117,8 @@ def top_details(
         ids = _marker_ids(numbers, variants["id"]).tolist()
         pos = np.where(numbers < 0, 0, variants["pos"].to_numpy()[numbers])
         gene = genes["gene"][number]
-        details.append(GeneDetail(gene, ids, pos, markers["z"].to_numpy(), corr if corr.size else None))
+        z, weights, signed = (markers[name].to_numpy() for name in ("z", "weight", "signed"))
+        details.append(GeneDetail(gene, ids, pos, z, corr if corr.size else None, weights, signed))
     return details
 
 

@@ -31,6 +31,12 @@ def summary(output: Path, warned: Collection[str] = (), leftovers: Sequence[str]
         if n_genes:
             where = _short(output / trait["folder"] / "genes.tsv")
             lines += [*_gene_lines(trait, n_genes), "", f"  All genes: {where}", ""]
+        if combined := trait.get("combined"):
+            lines += [
+                f"  Over their masks, {combined['n_significant']:,} of {combined['n_tested']:,} genes are significant "
+                f"(p < {combined['threshold']:.2g}): {_short(output / trait['folder'] / 'genes_combined.tsv')}",
+                *[""] * bool(n_genes),
+            ]
     if len(traits) > _SHOWN_TRAITS:
         lines.append(f"The report has the other {len(traits) - _SHOWN_TRAITS:,} traits, with no more findings each.")
     lines.append("")

@@ -47,6 +47,12 @@ class Testing:
     def lead(self) -> str:
         return lead_test(list(next(iter(self.tests.values()))))
 
+    @cached_property
+    def n_parts(self) -> int:
+        """Of the lead test. One part alone decides a combination at the threshold divided by their number."""
+        lead = next(spec for spec in next(iter(self.specs.values())) if spec.name == self.lead)
+        return max(len(lead.entry.parts), 1)
+
 
 @dataclass(frozen=True)
 class GeneResult:
@@ -87,7 +93,7 @@ def gene_result(
     """Test a record that has a marker. `shared` keeps the work that the gene's next trait may reuse."""
     # Two-sided tests count the minor allele, so that the order of alleles in a file changes no draw.
     signs = record.minor_signs if testing.sided == 2 else np.ones(len(record.keys))
-    threshold = significance_threshold(testing.alpha, facts.n_genes)
+    threshold = significance_threshold(testing.alpha, facts.n_genes) / testing.n_parts
     key = id(record.corr), signs.tobytes(), threshold
     z: Floats = record.scores.z * signs
     corr = _turned(record.corr, signs)
@@ -101,13 +107,17 @@ def gene_result(
     if key not in shared:
         seed = [testing.seed, int.from_bytes(hashlib.sha256(record.gene.encode()).digest()[:8], "little")]
         shared[key] = Prepared(checked_null(corr, testing.sided, testing.precision, seed, threshold))
-    weights = record.minor_signs * signs
-    if record.weights is not None:
-        weights = weights * record.weights * np.sqrt(record.scores.variance)
     burden_z = record.burden.z if record.burden and np.isfinite(record.burden.z) else None
-    inputs = Inputs(z, weights, burden_z, record.scores.signed)
+    inputs = Inputs(z, score_weights(record) * signs, burden_z, record.scores.signed)
     row |= {"n_tested": len(z), "top": record.variants[np.argmax(np.abs(z) if testing.sided == 2 else z)]}
     return GeneResult(row | pvalue_columns(inputs, shared[key], testing), record)
+
+
+def score_weights(record: GeneScores) -> Floats:
+    """What each marker's z is multiplied by, so that a sum counts minor alleles with their weights."""
+    if record.weights is None:
+        return record.minor_signs
+    return record.minor_signs * record.weights * np.sqrt(record.scores.variance)
 
 
 def pvalue_columns(inputs: Inputs, prepared: Prepared, testing: Testing) -> dict[str, Any]:
@@ -115,19 +125,20 @@ def pvalue_columns(inputs: Inputs, prepared: Prepared, testing: Testing) -> dict
     row: dict[str, Any] = {"status": Status.OK, "diggof_member": "NA", "refused": False}
     notes = []
     for position, (method, specs) in enumerate(testing.specs.items()):
-        outcomes = evaluate(inputs, prepared, specs, method)
+        outcomes = evaluate(inputs, prepared, specs, method, deciding=testing.lead if position == 0 else "")
         results = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Result)}
         refusals = [f"no {name} by {method}: {outcome}" for name, outcome in outcomes.items() if name not in results]
         row["refused"] |= bool(refusals)
         if position == 0 and not results:
             return row | {"status": f"refused by {method}", "note": "; ".join(dict.fromkeys(refusals))}
         notes += refusals
+        adaptive = {spec.name for spec in specs if spec.entry.adaptive}
         for name, result in results.items():
             suffix = name if position == 0 else f"{name}_{method}"
             row[f"p_{suffix}"], row[f"mlog10p_{suffix}"] = result.pvalue, 0.0 - result.log10_pvalue
             if position == 0:
                 row[f"rel_se_{name}"] = result.rel_se
-                if result.member and (name == "diggof" or row["diggof_member"] == "NA"):
+                if name in adaptive and result.member and (name == "diggof" or row["diggof_member"] == "NA"):
                     row["diggof_member"] = result.member
             if result.note:
                 notes.append(f"{suffix}: {result.note}")
@@ -141,7 +152,8 @@ def save_results(path: str | Path, results: Mapping[str, TraitResults]) -> None:
         members = np.hstack([np.empty((3, 0), int), *own.members])
         items[f"members of {trait}"] = pd.DataFrame(dict(zip(("number", "variant", "role"), members, strict=True)))
         for *_, record in own.best:
-            markers = pd.DataFrame({"variant": record.variants, "z": record.scores.z})
+            markers = pd.DataFrame({"variant": record.variants, "z": record.scores.z, "signed": record.scores.signed})
+            markers["weight"] = score_weights(record)
             items |= {f"markers {record.number} of {trait}": markers, f"corr {record.number} of {trait}": record.corr}
     npz.save(path, **items)
 

@@ -53,6 +53,19 @@ def trait_entry(
     }
 
 
+def combined_entry(path: str, alpha: float) -> dict[str, Any]:
+    """A trait's counts and top genes after combining each gene's masks. Its threshold is counted in genes."""
+    genes = read_table(path, text=["gene", "best_mask"]).dropna(subset="mlog10p")
+    threshold, heights = significance_threshold(alpha, len(genes)), pd.to_numeric(genes["mlog10p"])
+    top = genes.loc[heights.nlargest(_SHOWN_GENES).index, ["gene", "n_masks", "best_mask", "mlog10p"]]
+    return {
+        "n_tested": len(genes),
+        "threshold": threshold,
+        "n_significant": int((10.0**-heights < threshold).sum()),
+        "top": top.to_dict("records"),
+    }
+
+
 def findings_entry(loci_path: str, pathways_path: str | None, alpha: float) -> dict[str, int]:
     """A trait's counts of loci and, if they were tested, of pathways."""
     entry = {"n_loci": len(read_table(loci_path, usecols=["locus"]))}

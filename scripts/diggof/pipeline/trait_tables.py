@@ -6,6 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from diggof.findings.combined import combined_table
 from diggof.findings.loci import load_loci
 from diggof.io import npz
 from diggof.io.tables.tabix import write_indexed
@@ -59,4 +60,6 @@ def write_trait_tables(
     write_table(members.drop(columns="number").assign(**label), out["members"])
     write_indexed(gather.variant_table(variants, files.scores, folder).assign(**label), out["variants"], out["tabix"])
     lead = lead_test(list(next(iter(tests.values()))))
+    if "combined" in out:
+        write_table(combined_table(genes, lead).assign(**label), out["combined"])
     save_details(out["details"], gather.top_details(genes, lead, files.pvalues, folder, variants))

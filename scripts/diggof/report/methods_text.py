@@ -7,6 +7,7 @@ from typing import Any
 from diggof.config.load import uses_saddlepoint
 from diggof.engine.pvalues.methods import caveat
 from diggof.engine.registry import CUSTOM, PHI, TESTS, Entry
+from diggof.engine.spec import parse_test
 from diggof.report.families import family_sentences
 from diggof.report.figures.style import label
 from diggof.report.funnel import Funnel
@@ -163,15 +164,13 @@ def _test_sentences(run: Run) -> Iterator[str]:
         f"goodness-of-fit tests for correlated data {cite('ggof')}, by applying {listed(tests)} to the "
         f"{sides} variant statistics of each {run.unit}."
     )
-    main, *others = (_METHODS.get(method, f"by the method {method}") for method in results.methods)
-    yield f"P-values were computed {main}."
-    if results.methods[0] in ("auto", "simulation"):
-        precision = f"{config.precision:g} (seed {config.seed})"
-        yield f"Simulation aimed at a relative standard error of {precision} for p-values down to 10⁻⁸."
-    if others:
-        yield f"For comparison, they were also computed {listed(others)}."
-    if warning := caveat(results.methods[0]):
-        yield "The method " + warning.replace("`", "")
+    entries = [parse_test(test).entry for test in config.tests]
+    if any(entry.weighted for entry in entries):
+        yield _weights_sentence(run, [entry.label for entry in entries if entry.weighted and not entry.parts])
+    if any(entry.needs_burden for entry in entries) and uses_saddlepoint(config) and not run.from_sumstats:
+        yield "Where scores had a saddlepoint correction, the burden score had one of its own."
+    if any(entry.uses_method for entry in entries):
+        yield from _method_sentences(run, "P-values" if all(e.ranked for e in entries) else "Goodness-of-fit p-values")
     if len(results.tests) > 1:
         yield f"Significance was judged by {label(results.lead)}."
     for trait in run.traits:
@@ -181,9 +180,42 @@ def _test_sentences(run: Run) -> Iterator[str]:
                 f"which gives a Bonferroni threshold of {share_text(trait.results.threshold)} at a "
                 f"family-wise error rate of {config.alpha:g}."
             )
+        if (combined := trait.facts.get("combined")) and combined["n_tested"]:
+            yield (
+                f"That counts each mask. The masks of each {run.unit} were also joined by the Cauchy combination "
+                f"{cite('cauchy')}, with a threshold of {share_text(combined['threshold'])} for "
+                f"{counted(combined['n_tested'], run.unit)}."
+            )
     yield f"Q-values control the false discovery rate {cite('fdr')}."
     snakemake = f"Snakemake {versions.get('snakemake', '')}".strip()
     yield f"The workflow ran under {snakemake} {cite('snakemake')} and Python {versions['python']}."
+
+
+def _weights_sentence(run: Run, labels: list[str]) -> str:
+    weights, tests = run.config.weights, listed(dict.fromkeys(labels)) if labels else "the burden test and SKAT"
+    if not weights:
+        return f"In {tests}, the standardized scores had equal weights."
+    if weights.beta == (1, 1):
+        return f"In {tests}, every minor allele had the same weight."
+    source = f"its value of {weights.column}" if weights.column else "the weight in the set or annotation file"
+    if weights.beta:
+        source = "the Beta({:g}, {:g}) density of its frequency".format(*weights.beta)
+    collapsed = any(trait.members["collapsed"] for trait in run.traits)
+    pooled = ", and a collapsed marker by the mean weight of its alleles" * collapsed
+    return f"In {tests}, each minor allele was weighted by {source}{pooled}."
+
+
+def _method_sentences(run: Run, subject: str) -> Iterator[str]:
+    config, methods = run.config, run.traits[0].results.methods
+    main, *others = (_METHODS.get(method, f"by the method {method}") for method in methods)
+    yield f"{subject} were computed {main}."
+    if methods[0] in ("auto", "simulation"):
+        precision = f"{config.precision:g} (seed {config.seed})"
+        yield f"Simulation aimed at a relative standard error of {precision} for p-values down to 10⁻⁸."
+    if others:
+        yield f"For comparison, they were also computed {listed(others)}."
+    if warning := caveat(methods[0]):
+        yield "The method " + warning.replace("`", "")
 
 
 def _cited(phrase: str, entry: Entry) -> str:

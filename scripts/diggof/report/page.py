@@ -21,6 +21,7 @@ from diggof.report.figures.gene import gene_figure
 from diggof.report.figures.pcs import pc_figure, pc_pairs
 from diggof.report.figures.qq import inflation, pathway_qq_figure
 from diggof.report.funnel import Funnel
+from diggof.report.gene_tests import effect_text, gene_tests
 from diggof.report.genes import NO_CHROMOSOME, GeneResults
 from diggof.report.loci import locus_cards, regional_plots
 from diggof.report.methods_text import methods_text, model_name, sample_text
@@ -96,6 +97,8 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
                 "reading": reading,
                 "members": members_text(trait.members_by_gene[gene.detail.gene]),
                 "markers": markers,
+                "tests": gene_tests(gene, results, run.config),
+                "effect": effect_text(gene.row, trait.facts["kind"], run.config),
                 "pictures": _save(gene_figure(gene, results, run.config.fit), figures, stem),
             }
         )
@@ -109,6 +112,7 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
         "approximation": style.label(results.methods[0]) if caveat(results.methods[0]) else None,
         "sample": sample_text(trait),
         "best": results.ranked.head(1).to_dict("records"),
+        "lead_has_boundary": {spec.name: spec for spec in map(parse_test, run.config.tests)}[results.lead].entry.ranked,
         "by_test": _by_test(trait, run),
         "manhattan": whole_picture(files.manhattan[place]),
         "qq": panel_pictures(files.qq[place]),

@@ -1,9 +1,10 @@
 """The works that a methods paragraph may cite."""
 
-from diggof.engine.citations import BARNETT, Reference
+from diggof.engine.citations import BARNETT, LIU, Reference
 from diggof.engine.registry import TESTS
 
 REFERENCES = {
+    "cauchy": LIU,
     "moments": BARNETT,
     "ggof": Reference(
         "Zhang and Wu 2018",

@@ -64,7 +64,10 @@ def handle_unsigned(statuses: Statuses, signed: Bools, file: str, *, signs_neede
                 f"{problem}. One-sided tests and joint or decorrelated fits need it. Name those columns under "
                 "`columns`, or use `fit: marginal` and `sided: 2`."
             )
-        log.warning(f"{problem}. Two-sided marginal tests need none, and every z is shown as positive.")
+        log.warning(
+            f"{problem}. Most two-sided marginal tests need none, and every z is shown as positive. Burden and SKAT-O "
+            "add up directions, so they cannot be done, and the omnibus goes without its burden part."
+        )
     elif signs_needed:
         statuses.drop(~signed, MatchStatus.SIGN_UNKNOWN)
         log.warning(f"Dropped {count:,} variants of {file} whose direction of effect is unknown.")

@@ -12,7 +12,7 @@ class AcatV(PValued):
     """An input counts by the square of its weight, as in SKAT. The statistic is the combined p-value itself."""
 
     def levels(self, z: Floats) -> Floats:
-        return -combine(log_pvalues(z * np.sign(self.weights), self.sided), np.square(self.weights))
+        return -combine(log_pvalues(z, self.sided), np.square(self.weights))
 
     def log_tail(self, level: float) -> float:
         return min(-level, 0.0)

@@ -10,7 +10,7 @@ class Aggregate(ABC):
     """A test of z ~ N(0, corr) that knows its own null distribution, made once for a matrix and its weights.
 
     Its statistic is handled as a *level*: a function of it that grows with the evidence and does not overflow.
-    `weights` (n,) multiply z. None of them is 0, and a negative one turns its input round.
+    `weights` (n,) multiply z. None of them is 0, and a negative one turns its input round within a sum.
     """
 
     def __init__(self, corr: Floats, weights: Floats, sided: int) -> None:
