@@ -27,6 +27,8 @@ def masked(folder, annotations=None, mask=None, variants=VARIANTS, **settings):
         ("ID ALT label\nrs1 T lof\nrs1 A syn\nrs4 A lof\n", [1]),
         ("CHROM POS Allele label\n1 100 A lof\n1 200 T lof\n", [0, 2]),
         ("ID label\nrs33 lof\nrs9;rs4 lof\nrs1:100:C:T lof\n", [1, 3, 4]),
+        ("ID label\n1_201_A/AT lof\n1_302_CAA/CA lof\n", [2, 3]),
+        ("CHROM POS REF ALT label\n1.0 400.0 G C lof\n", [4]),
         ("CHROM POS REF ALT label\n1 200 - T lof\n1 302 A - lof\n", [2, 3]),
         ("CHROM POS REF ALT label\n1 100 C A,T syn,lof\n", [1]),
         ("CHROM POS REF ALT gene label\n1 100 C A H,G lof,syn\n1 400 G C H,G syn,lof\n", [4]),
@@ -63,7 +65,11 @@ def test_unmatched_rows_are_counted_by_kind(tmp_path, caplog):
 
 def test_a_label_for_an_id_with_two_alleles_is_warned_of(tmp_path, caplog):
     assert masked(tmp_path, "ID label\nrs1 lof\n") == [0, 1]
-    assert 'does not say which allele is meant at 1 sites that have several, such as "rs1"' in caplog.text
+    assert 'alleles is meant by "rs1", so all of them enter' in caplog.text
+    masked(
+        tmp_path, "CHROM POS REF ALT label cadd\n1 100 C A,T lof 1.5,30\n", {"labels": "lof", "where": {"cadd": ">9"}}
+    )
+    assert 'alleles is meant by "1:100:C:T"' in caplog.text
 
 
 def test_a_record_split_after_its_annotation(tmp_path, caplog):

@@ -50,7 +50,7 @@ def _without_prefix(name: str | int) -> str:
 
 
 def _code(name: str | int) -> str:
-    code = _without_prefix(name).upper()
+    code = re.sub(r"^(\d\d?)\.0+$", r"\1", _without_prefix(name).upper())  # 1.0, from a column of floats
     if code.startswith("NC_012920"):
         return "MT"
     if accession := _REFSEQ.fullmatch(code):

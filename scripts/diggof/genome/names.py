@@ -1,6 +1,7 @@
 """Variant IDs: several in one field, and those that spell out a position and alleles."""
 
 import re
+from os.path import commonprefix
 from typing import NamedTuple
 
 from diggof.genome.chromosomes import STANDARD, normalise
@@ -31,6 +32,16 @@ def parse_id(name: str) -> Spelt | None:
         return None
     chrom, pos, ref, alts, end = match.groups("")
     return Spelt(chrom, int(pos), ref, tuple(alts.replace("/", ",").split(",")) if alts else (), int(end or 0))
+
+
+def at_anchor(name: str) -> str:
+    """Later releases of VEP name the deletion 500 AT>A as 1_501_AT/A, past its anchor. Gives 1:500:AT:A, or ""."""
+    key = parse_id(name) if "/" in name and ":" not in name else None
+    if key is None or all(len(alt) == len(key.ref) for alt in key.alts):
+        return ""
+    shared = len(commonprefix([key.ref, *key.alts]))
+    pos = key.pos - (shared if len(key.alts) == 1 else min(shared, 1))
+    return f"{key.chrom}:{pos}:{key.ref}:{','.join(key.alts)}"
 
 
 def parse_rsid(name: str) -> tuple[str, str, str] | None:

@@ -11,7 +11,7 @@ from diggof.genome.alleles import DASH, order_matters, same_change
 from diggof.genome.changes import ChangeIndex
 from diggof.genome.chromosomes import UNPLACED, normalise, sort_key
 from diggof.genome.matches import Fit, Found, Matches, expand_ranges, join, literal, unrivalled
-from diggof.genome.names import parse_id, parse_rsid, split_ids
+from diggof.genome.names import at_anchor, parse_id, parse_rsid, split_ids
 from diggof.genome.places import place_keys
 
 
@@ -64,7 +64,7 @@ class VariantIndex:
     def by_name(self, names: Sequence[str]) -> Found:
         """By ID; failing that by the position and alleles that the name spells, or by each ID that it joins."""
         found = literal(self.by_id(names))
-        for search in (self._by_spelling, self._by_rsid, self._by_parts):
+        for search in (self._by_spelling, self._by_anchor, self._by_rsid, self._by_parts):
             if len(rest := found.unanswered(len(names))):
                 found = join([found, search([names[place] for place in rest.tolist()]).of(rest)])
         return found
@@ -146,6 +146,9 @@ class VariantIndex:
             return literal(self.by_id([]))
         asked, chroms, pos, refs, alts, ends = zip(*keys, strict=True)
         return self.by_key(chroms, np.array(pos), refs, alts, ends=np.array(ends)).of(np.array(asked))
+
+    def _by_anchor(self, names: Sequence[str]) -> Found:
+        return self._by_spelling(list(map(at_anchor, names)))
 
     def _by_rsid(self, names: Sequence[str]) -> Found:
         keys = [parse_rsid(name) or ("", "", "") for name in names]

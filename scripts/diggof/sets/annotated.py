@@ -11,6 +11,7 @@ from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.matches import Fit, Found, expand_ranges, join, unrivalled
 from diggof.genome.variant_index import VariantIndex
+from diggof.io.annotation.entries import GUESSED
 from diggof.io.annotation.layouts import Layout
 from diggof.io.annotation.numbers import highest, listed_numbers
 from diggof.io.genes.names import name_key
@@ -100,8 +101,8 @@ def _scan(file: Layout, masks: Mapping[str, Conditions], weight: int | None, ind
     unmatched.warn()
     if shared := list(dict.fromkeys(shared)):
         log.warning(
-            f"{file.header.path.name} does not say which allele is meant at {len(shared):,} sites that have several, "
-            f"such as {show(shared[:3])}, so all of them enter the mask. Give each allele its own row, with its ALT."
+            f"{file.header.path.name} does not say which of a site's alleles is meant by {show(shared, 3)}, "
+            "so all of them enter the mask. Give each allele its own row, with its ALT."
         )
     _, rows, fits = join(parts)
     kept = unrivalled(rows, fits)
@@ -120,9 +121,15 @@ def _meets(table: Table, column: int, condition: Condition) -> Bools:
 
 def _shared(file: Layout, table: Table, found: Found, index: VariantIndex) -> list[str]:
     """The names of rows that are about several usable variants."""
+    guessed = (
+        found.asked[np.array(table.columns[GUESSED], dtype=object)[found.asked] != ""]
+        if GUESSED in table.columns
+        else found.asked[:0]
+    )
     found = found.only(np.bincount(found.asked)[found.asked] > 1)
     usable = (index.variants["status"].iloc[found.rows] == Status.OK).to_numpy()
-    return file.locator.names(table.take(np.flatnonzero(np.bincount(found.asked[usable]) > 1)))
+    several = np.flatnonzero(np.bincount(found.asked[usable]) > 1)
+    return file.locator.names(table.take(np.union1d(guessed, several)))
 
 
 def _applying(

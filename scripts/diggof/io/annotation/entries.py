@@ -24,6 +24,7 @@ _STANDARD_FIELDS = {
     "BCSQ": ("Consequence", "gene", "transcript", "biotype", "strand", "amino_acid_change", "dna_change"),
 }
 PACKED_NAMES = tuple(_STANDARD_FIELDS)
+GUESSED = -1  # a column that is not empty where one entry was given to each ALT of its record
 
 
 @dataclass(frozen=True)
@@ -116,13 +117,15 @@ def _pick(table: Table, site: Site, values: Sequence[int], stale: dict[int, str]
     if named == alts and "," not in "".join(alts) and site.change is None:
         return table
     picks: list[tuple[int, int | None]] = []
-    seen: set[str] = set()
+    seen, guessed = set[str](), set[int]()
     lines = table.lines.tolist()
     for row, (alt, allele) in enumerate(zip(alts, named, strict=True)):
         choices = tuple(alt.split(","))
         numbers = _named(table, row, site, choices)
         if numbers is None and len(choices) > 1 and any(cells[c][row].count(",") == len(choices) - 1 for c in values):
             numbers = tuple(range(len(choices)))
+            if any(cells[c][row] and cells[c][row].count(",") != len(choices) - 1 for c in values):
+                guessed.add(row)
         seen = (seen if row and lines[row] == lines[row - 1] else set()) | {allele}
         if numbers == () or len(seen) > len(choices):
             stale.setdefault(lines[row], f"{cells[site.ref][row]}>{alt} on line {lines[row]}")
@@ -133,7 +136,7 @@ def _pick(table: Table, site: Site, values: Sequence[int], stale: dict[int, str]
             for column in (*values, site.alt):
                 if len(items := cells[column][row].split(",")) == alts[row].count(",") + 1:
                     picked.columns[column][place] = items[number]
-    return picked
+    return picked.with_columns({GUESSED: ["yes" if row in guessed else "" for row, _ in picks]} if guessed else {})
 
 
 def _named(table: Table, row: int, site: Site, alts: tuple[str, ...]) -> tuple[int, ...] | None:

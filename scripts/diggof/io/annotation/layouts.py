@@ -14,7 +14,7 @@ from diggof.io.annotation.variant_tables import Locator
 from diggof.io.annotation.vep import extra_keys, unpack_extra, whole_sites
 from diggof.io.genes.names import GENE_ID_NAMES, SYMBOL_NAMES
 from diggof.io.tables.reader import Header, Table, first_cells, stream_columns
-from diggof.io.tables.separators import first_lines
+from diggof.io.tables.separators import first_lines, split_loosely
 from diggof.io.tables.values import fold
 
 log = logging.getLogger(__name__)
@@ -121,20 +121,7 @@ class Layout:
 
     def _choose_packed(self, wanted: Collection[str], consequences: bool) -> tuple[int | None, tuple[str, ...]]:
         """The column, such as CSQ, to unpack, and its fields."""
-        own, source = self._own, self._source
-        packed = dict(source.packed) if isinstance(source, vcf.Vcf) else {}
-        for name in (name for name in PACKED_NAMES if name in own.names and name not in packed):
-            if isinstance(source, vcf.Vcf):
-                cells = [items.get(name, "") for items in source.first]
-            else:
-                cells = first_cells(own, own.names.index(name))
-            if fields := standard_fields(name, cells):
-                packed[name] = fields
-            elif consequences and any(cell.count("|") > 1 for cell in cells):
-                log.warning(
-                    f"{own.path.name} does not name the fields of {name}, so a consequence in it counts for every "
-                    "allele and gene of its row. Give the VCF itself, with its header."
-                )
+        own, packed = self._own, _packed_fields(self._source, wanted if consequences else None)
         lacking = {fold(name) for name in wanted if own.find(name) is None}
         asked = {fold(name) for name in wanted}
         ranks = {}
@@ -155,7 +142,7 @@ class Layout:
         own = self._own
         if any("[*]" in name for name in own.names):
             for number, line in first_lines(own.path):
-                if number > own.line and line.rstrip().count(own.separator) >= len(own.names):
+                if number > own.line and any(split_loosely(line, own.separator)[len(own.names) :]):
                     raise InputError(
                         f"{own.path.name} line {number} has more cells than its header, as SnpSift joins the items "
                         'of a [*] field with tabs. Run extractFields with `-s ","`, or give the VCF itself.'
@@ -168,6 +155,28 @@ def open_vcf(path: Path, wanted: Collection[str], *, consequences: bool) -> Layo
         return None
     locator = Locator(chrom=vcf.CHROM, pos=vcf.POS, ref=vcf.REF, alt=vcf.ALT, end=vcf.END)
     return Layout(source, locator, wanted, consequences=consequences)
+
+
+def _packed_fields(source: Header | vcf.Vcf, wanted: Collection[str] | None) -> dict[str, tuple[str, ...]]:
+    """The fields of each column whose entries have several. With `wanted`, warns of any that stay unknown."""
+    header, packed = (source.header, dict(source.packed)) if isinstance(source, vcf.Vcf) else (source, {})
+    asked = {fold(name) for name in wanted or ()}
+    for column, name in enumerate(header.names):
+        if name in packed or not (name.upper() in PACKED_NAMES or (fold(name) == "info" and "info" in asked)):
+            continue
+        cells = (
+            [items.get(name, "") for items in source.first]
+            if isinstance(source, vcf.Vcf)
+            else first_cells(header, column)
+        )
+        if fields := standard_fields(name.upper(), cells):
+            packed[name] = fields
+        elif wanted is not None and any(cell.count("|") > 1 for cell in cells):
+            log.warning(
+                f"{header.path.name} does not name the fields of {name}, so a consequence in it counts for every "
+                "allele and gene of its row. Give the VCF itself, with its header."
+            )
+    return packed
 
 
 def _role(name: str) -> str:

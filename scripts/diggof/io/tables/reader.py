@@ -31,7 +31,7 @@ MAX_COLUMNS = 1_000_000
 
 _SEPARATOR_NAMES = {"\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars", SPACES: "spaces"}
 _ROWS_AT_ONCE = 20_000
-_COLUMN_NUMBER = re.compile(r"^\[\d+\]")
+_COLUMN_NUMBER = re.compile(r"^(?:# ?)?\[\d+\]")
 
 
 @dataclass(frozen=True)
@@ -212,7 +212,8 @@ def stream_columns(header: Header, columns: Sequence[int]) -> Iterator[Table]:
 
 def _unnumbered(names: list[str]) -> list[str]:
     """bcftools writes a header as [1]CHROM, [2]POS and so on."""
-    return [_COLUMN_NUMBER.sub("", name) for name in names] if all(map(_COLUMN_NUMBER.match, names)) else names
+    numbered = sum(bool(_COLUMN_NUMBER.match(name)) for name in names)
+    return [_COLUMN_NUMBER.sub("", name) for name in names] if 2 * numbered > len(names) else names
 
 
 def _require_width(path: Path, lines: list[tuple[int, str]]) -> None:
