@@ -1,5 +1,7 @@
 # From genes to findings: loci, the signals within them, and pathways.
 
+from diggof.names import lead_test
+
 
 def work_for_loci(trait):
     work, files = f"work/traits/{PLAN.group_of[trait]}", work_of(trait)
@@ -9,7 +11,7 @@ def work_for_loci(trait):
 
 def work_for_pathways(trait):
     files = {name: work_of(trait)[name] for name in ("groups", "loci")}
-    return files | {"genes": f"{trait}/genes.tsv"}
+    return files | {"genes": f"{trait}/genes_combined.tsv" if MASKED else f"{trait}/genes.tsv"}
 
 
 rule find_loci:
@@ -67,7 +69,7 @@ rule find_pathways:
         **tracked(
             [*CONFIG.pathways, CONFIG.genes, CONFIG.sets],
             sources=[{"name": name, **work_for_pathways(trait)} for trait, name in PLAN.traits.items()],
-            tests=PLAN.test_names,
+            column="mlog10p" if MASKED else f"mlog10p_{lead_test(PLAN.test_names)}",
             **PLAN.settings("pathways", "genes", "sets", "alpha", "simulated"),
         ),
     script:

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from diggof.findings.pathway_files import read_pathways
 from diggof.io.tables.tsv import write_table
-from diggof.names import lead_test
 from diggof.pipeline.step import step
 from diggof.pipeline.trait_pathways import PathwayFiles, PathwayFinder
 from diggof.pipeline.workers import for_each
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
 with step(snakemake) as out:
     files, params = snakemake.input, snakemake.params
     pathways = read_pathways(params.pathways, params.genes, params.sets)
-    finder = PathwayFinder(pathways, files.indexes, files.qc, lead_test(params.tests), params.alpha)
+    finder = PathwayFinder(pathways, files.indexes, files.qc, params.column, params.alpha)
     label = {"data": "simulated"} if params.simulated else {}
 
     def find(number: int) -> None:

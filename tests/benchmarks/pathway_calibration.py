@@ -41,9 +41,8 @@ def main():
     chosen = [number * TRAITS + trait for number in range(1, len(ARCHITECTURES)) for trait in range(BY_DIGGOF)]
     results["by digGOF"] = genome.null_results(rng, diggof_pvalues(genome, z[:, chosen], quick[:, chosen]))
     for level in (0.05, 0.001):
-        print(
-            f"\nAt {level}:\n{pd.DataFrame({k: over_nominal(v, level) for k, v in results.items()}).round(2).to_string()}"
-        )
+        ratios = pd.DataFrame({name: over_nominal(found, level) for name, found in results.items()})
+        print(f"\nAt {level}:\n{ratios.round(2).to_string()}")
 
 
 if __name__ == "__main__":

@@ -27,15 +27,14 @@ class PathwayFiles:
     name: str
     groups: str
     loci: str
-    genes: str
-    combined: str | None = None  # with masks
+    genes: str  # a table with a row for each gene, whatever its masks
 
 
 class PathwayFinder:
-    """Traits with the same groups share the LD between their genes."""
+    """Traits with the same groups share the LD between their genes. `column` holds the genes' −log10 p."""
 
-    def __init__(self, pathways: Pathways, indexes: Sequence[str], qc: str, lead: str, alpha: float) -> None:
-        self._pathways, self._genotypes, self._lead, self._alpha = pathways, Genotypes(indexes), lead, alpha
+    def __init__(self, pathways: Pathways, indexes: Sequence[str], qc: str, column: str, alpha: float) -> None:
+        self._pathways, self._genotypes, self._column, self._alpha = pathways, Genotypes(indexes), column, alpha
         people = npz.load_frame(qc, "people", ["sex", "status"])
         kept = np.flatnonzero(people["status"] == Status.OK)
         self._people, self._males = kept[:: -(-len(kept) // MOST_PEOPLE)], people["sex"].to_numpy() == MALE
@@ -45,9 +44,8 @@ class PathwayFinder:
         if files.groups not in self._known:
             self._known = {files.groups: self._genes(files.groups)}
         (genes, ld), loci = self._known[files.groups], load_loci(files.loci)
-        column = "mlog10p" if files.combined else f"mlog10p_{self._lead}"
-        results = read_table(files.combined or files.genes, text=["gene"], usecols=["gene", column])
-        heights = results.set_index("gene")[column].reindex(genes["gene"]).to_numpy(float)
+        results = read_table(files.genes, text=["gene"], usecols=["gene", self._column])
+        heights = results.set_index("gene")[self._column].reindex(genes["gene"]).to_numpy(float)
         locus = loci.genes.groupby("name")["locus"].first().reindex(genes["gene"], fill_value=0).to_numpy(int)
         tested = np.flatnonzero(np.isfinite(heights))
         genes = genes.assign(mlog10p=heights, locus=locus).iloc[tested].reset_index(drop=True)

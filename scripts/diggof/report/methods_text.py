@@ -186,9 +186,24 @@ def _test_sentences(run: Run) -> Iterator[str]:
                 f"{cite('cauchy')}, with a threshold of {share_text(combined['threshold'])} for "
                 f"{counted(combined['n_tested'], run.unit)}."
             )
+    yield from _findings_sentences(run)
     yield f"Q-values control the false discovery rate {cite('fdr')}."
     snakemake = f"Snakemake {versions.get('snakemake', '')}".strip()
     yield f"The workflow ran under {snakemake} {cite('snakemake')} and Python {versions['python']}."
+
+
+def _findings_sentences(run: Run) -> Iterator[str]:
+    if any(len(trait.loci.table) for trait in run.traits):
+        yield f"Significant {run.unit}s were joined into loci where their top variants lay within 1 Mb."
+    if any(trait.loci.genes["p_conditional"].count() for trait in run.traits):
+        how = "conditioned on it through the panel's LD" if run.from_sumstats else "adjusted for its genotype"
+        yield f"Each locus's strongest variant was taken as its lead, and the {run.unit}s were tested again, {how}."
+    if run.config.pathways:
+        yield (
+            f"The pathways of {listed(Path(path).name for path in run.config.pathways)} were tested for competitive "
+            f"enrichment {cite('magma')}: the normal scores of the genes' ranks were regressed on membership, gene "
+            "size and LD by generalized least squares, with the influence of any one locus bounded."
+        )
 
 
 def _weights_sentence(run: Run, labels: list[str]) -> str:

@@ -25,6 +25,11 @@ REFERENCES = {
         "Dey R, Schmidt EM, Abecasis GR, Lee S (2017). A fast and accurate algorithm to test for binary "
         "phenotypes and its application to PheWAS. American Journal of Human Genetics 101:37–49.",
     ),
+    "magma": Reference(
+        "de Leeuw et al. 2015",
+        "de Leeuw CA, Mooij JM, Heskes T, Posthuma D (2015). MAGMA: generalized gene-set analysis of GWAS data. "
+        "PLoS Computational Biology 11:e1004219.",
+    ),
     "hwe": Reference(
         "Wigginton et al. 2005",
         "Wigginton JE, Cutler DJ, Abecasis GR (2005). A note on exact tests of Hardy-Weinberg equilibrium. "
