@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from diggof.io import npz
 from diggof.io.samples.table import read_samples
+from diggof.io.samples.traits import trait_columns
 from diggof.pipeline.step import step
 from diggof.qc.missingness import report_missingness
 from diggof.qc.traits import filter_for_trait
@@ -16,7 +17,7 @@ with step(snakemake) as out:
     params, tables = snakemake.params, {}
     people = npz.load_frame(snakemake.input.qc, "people")
     variants = npz.load_frame(snakemake.input.qc, "variants", ["status", "missing", "hwe_p"])
-    samples = read_samples(params.samples, people, id_column=params.id_column, columns=list(params.specs))
+    samples = read_samples(params.samples, people, id_column=params.id_column, columns=trait_columns(params.specs))
     genotypes = Genotypes(snakemake.input.indexes)
     for folder, name in params.traits.items():
         trait = samples.trait(name, params.specs[name])

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from diggof.io import npz
 from diggof.io.genotypes.people import MALE
 from diggof.io.samples.table import read_samples
+from diggof.io.samples.traits import trait_columns
 from diggof.model.files import save_models
 from diggof.model.people import complete_people, conditioned_dosages, join_covariates
 from diggof.model.trait import fit_trait
@@ -20,7 +21,7 @@ with step(snakemake) as out:
     files, params = snakemake.input, snakemake.params
     people, genotypes = npz.load_frame(files.qc, "people"), Genotypes(files.indexes)
     table = read_samples(
-        params.samples, people, id_column=params.id_column, columns=[*params.specs, *params.covariates]
+        params.samples, people, id_column=params.id_column, columns=[*trait_columns(params.specs), *params.covariates]
     )
     given, pcs = table.covariates(params.covariates, params.categorical), npz.load_array(files.pcs, "pcs")
     males = people["sex"].to_numpy() == MALE

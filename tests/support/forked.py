@@ -16,7 +16,7 @@ from pathlib import Path
 from support.workflow import REPOSITORY, Outcome, write_config
 
 CASES = REPOSITORY / "tests" / "cases"
-_SLOW_IMPORTS = ("snakemake.cli", "snakemake.workflow", "pandas", "scipy.stats", "numba", "statsmodels.genmod.api")
+_SLOW_IMPORTS = ("snakemake.cli", "snakemake.workflow", "pandas", "scipy.stats", "numba")
 
 
 def copy_case(name, folder):

@@ -1,15 +1,16 @@
 """The models of independent people: the GLM, and the plain correlation of an LD panel."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from diggof.arrays import Bools, Floats
+from diggof.arrays import Bools, Floats, Ints
 from diggof.model.interface import Adjustment, Block, NullModel, TailCorrection, row_products, unexplained
-from diggof.model.saddlepoint import Saddlepoint
+from diggof.model.tails.binary import BinaryTail
+from diggof.model.tails.residual import ResidualTail
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +55,16 @@ class DiagonalAdjustment(Adjustment):
 class GlmNull(DiagonalAdjustment, NullModel):
     residuals: Floats  # divided by the root of the dispersion
     risks: Floats  # fitted probabilities of a binary trait; empty for other traits
+    strata: Ints = field(default_factory=lambda: np.empty(0, np.int8))  # people of like variance; empty if all are
 
     @cached_property
     def informative(self) -> Bools:
         return self.weights > 0
 
     def tail(self) -> TailCorrection | None:
-        return Saddlepoint(self.risks, self.weights, self.basis) if len(self.risks) else None
+        if len(self.risks):
+            return BinaryTail(self.risks, self.weights, self.basis)
+        return ResidualTail(self.residuals, self.weights, self.basis, self.strata if len(self.strata) else None)
 
 
 def panel_adjustments(males: Bools) -> tuple[DiagonalAdjustment, DiagonalAdjustment]:

@@ -19,6 +19,7 @@ from diggof.model.trait_model import TraitModel
 # Each model, and its module. A model is a dataclass of arrays, numbers, text and other such dataclasses.
 MODELS = {
     "DiagonalAdjustment": "diggof.model.diagonal",
+    "CoxNull": "diggof.model.cox",
     "GlmNull": "diggof.model.diagonal",
 }
 

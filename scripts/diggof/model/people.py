@@ -26,10 +26,12 @@ def complete_people(name: str, trait: Trait, covariates: pd.DataFrame, status: p
     for column, values in covariates.items():
         status[(status == Status.OK) & values.isna().to_numpy()] = f"missing {column}"
     y = trait.values[(status == Status.OK).to_numpy()]
-    if len(y) == 0 or np.ptp(y) == 0:
+    survival = trait.kind == "survival"
+    if len(y) == 0 or (not y.any() if survival else np.ptp(y) == 0):
+        fault = "has no events" if survival else "does not vary"
         reasons = ", ".join(f"{n} {reason}" for reason, n in status[status != Status.OK].value_counts().items())
         raise InputError(
-            f'trait "{name}" does not vary among the {len(y)} people left (dropped: {reasons or "nobody"}). '
+            f'trait "{name}" {fault} among the {len(y)} people left (dropped: {reasons or "nobody"}). '
             "Relax `qc`, or remove a covariate that many people lack."
         )
     return status

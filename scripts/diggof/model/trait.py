@@ -11,6 +11,8 @@ from scipy import special
 from diggof.arrays import Floats
 from diggof.errors import InputError
 from diggof.io.samples.traits import Trait
+from diggof.model.cox_fit import fit_cox
+from diggof.model.diagonal import GlmNull
 from diggof.model.glm import Fit, fit_glm
 from diggof.model.interface import NullModel
 from diggof.model.people import complete_people
@@ -43,11 +45,12 @@ def fit_trait(
     y, covariates = trait.values[kept], covariates.iloc[kept]
     if transform == "rank_normal":
         y = special.ndtri((pd.Series(y).rank().to_numpy() - 0.5) / len(y))
+    trait = Trait(trait.kind, y, None if trait.times is None else trait.times[kept])
     sex = people["sex"].to_numpy()
     try:
-        fit = with_sex = fit_glm(y, trait.kind, covariates)
+        fit = with_sex = fit_model(trait, covariates)
         if x_linked:
-            with_sex = fit_glm(y, trait.kind, covariates.assign(**{"sex (for X)": pd.Categorical(sex[kept])}))
+            with_sex = fit_model(trait, covariates.assign(**{"sex (for X)": pd.Categorical(sex[kept])}))
     except InputError as error:
         raise InputError(f'trait "{name}": {error}') from None
     _warn(name, trait.kind, y, fit)
@@ -57,6 +60,7 @@ def fit_trait(
         "n_people": len(y),
         "n_cases": n_cases,
         "n_controls": None if n_cases is None else len(y) - n_cases,
+        **({"n_events": int(y.sum())} if trait.kind == "survival" else {}),
         "covariates": list(covariates.columns),
         "dropped": status[(status != Status.OK) & (people["status"] == Status.OK)].value_counts().to_dict(),
     }
@@ -64,7 +68,14 @@ def fit_trait(
     return FittedTrait(model, fit.estimates, people[["FID", "IID"]].assign(status=status), summary)
 
 
-def _warn(name: str, kind: str, y: Floats, fit: Fit) -> None:
+def fit_model(trait: Trait, covariates: pd.DataFrame, offset: Floats | None = None) -> Fit[NullModel]:
+    """The model of independent people for a trait with no missing value."""
+    if trait.times is not None:
+        return fit_cox(trait.times, trait.values, covariates, offset)
+    return fit_glm(trait.values, trait.kind, covariates, offset)
+
+
+def _warn(name: str, kind: str, y: Floats, fit: Fit[NullModel]) -> None:
     if fit.redundant:
         log.warning(
             f'Trait "{name}": these covariates are constant or collinear with earlier ones, and were left '
@@ -77,14 +88,17 @@ def _warn(name: str, kind: str, y: Floats, fit: Fit) -> None:
             f"{np.count_nonzero(~informative)} people, who therefore carry no information."
         )
     y = y[informative]
-    fewest, who = (min(y.sum(), len(y) - y.sum()), "cases or controls") if kind == "binary" else (len(y), "people")
+    scarce = {"binary": (min(y.sum(), len(y) - y.sum()), "cases or controls"), "survival": (y.sum(), "events")}
+    fewest, who = scarce.get(kind, (len(y), "people"))
     if fewest < _FEW_PEOPLE:
         log.warning(f'Trait "{name}" has only {fewest:.0f} {who}, so its p-values are rough.')
+    if kind == "binary" or not isinstance(fit.model, GlmNull):
+        return
     pearson = fit.model.residuals[informative] / fit.model.root_weights[informative]
     kurtosis = np.mean(pearson**4) / np.mean(pearson**2) ** 2
-    if kind != "binary" and kurtosis > _HEAVY_TAILS:
+    if kurtosis > _HEAVY_TAILS:
         log.warning(
-            f'Trait "{name}" has outliers or heavy tails (kurtosis {kurtosis:.0f}), so uncommon variants may '
-            "get p-values that are too small. Check its values, or set `{type: continuous, transform: "
-            "rank_normal}` for it."
+            f'Trait "{name}" has outliers or heavy tails (kurtosis {kurtosis:.0f}). `rare.saddlepoint` allows for '
+            "them, but a few people then decide the scores of uncommon variants, which costs power. Check its "
+            "values, or set `{type: continuous, transform: rank_normal}` for it."
         )

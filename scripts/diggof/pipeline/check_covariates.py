@@ -6,6 +6,7 @@ import pandas as pd
 
 from diggof.errors import InputError
 from diggof.io.samples.table import SampleTable
+from diggof.io.samples.traits import trait_columns
 from diggof.settings import Config
 from diggof.status import Status
 
@@ -17,7 +18,7 @@ _LARGE_SHARE = 0.1
 def require_distinct(config: Config, table: SampleTable) -> None:
     """Names match in any letter case, so two spellings can be one column."""
     covariates = {table.column(name): name for name in config.covariates}
-    for name in config.traits:
+    for name in trait_columns(config.traits):
         if other := covariates.get(table.column(name)):
             raise InputError(f'"{name}" is in both `traits` and `covariates` (as "{other}"). Remove it from one.')
 

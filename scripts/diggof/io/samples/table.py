@@ -13,7 +13,8 @@ from diggof.errors import InputError
 from diggof.io.samples.columns import FAM_COLUMNS, Column, SampleFile, stack
 from diggof.io.samples.covariates import read_covariate, read_sex
 from diggof.io.samples.ids import FAMILY_NAMES, INDIVIDUAL_NAMES, USUAL_NAMES
-from diggof.io.samples.traits import Trait, read_trait
+from diggof.io.samples.survival import read_events, read_times
+from diggof.io.samples.traits import Trait, is_survival, read_trait, trait_columns
 from diggof.io.tables.reader import Header, find_header, name_columns
 from diggof.io.tables.separators import read_rows
 from diggof.io.tables.values import fold, suggest, to_number
@@ -49,6 +50,11 @@ class SampleTable:
 
     def trait(self, name: str, spec: TraitSettings) -> Trait:
         """The trait with the config's `type` and `case`. Its transform is left to the model."""
+        if is_survival(spec):
+            time, event = map(self._column, trait_columns({name: spec}))
+            times = time.spread(read_times(time.table, time.place), np.nan)
+            events = event.spread(read_events(event.table, event.place, spec.case), np.nan)
+            return Trait("survival", np.where(np.isnan(times), np.nan, events), times)
         column = self._column(name)
         trait = read_trait(column.table, column.place, spec, all_cells=column.all_cells, fam=column.fam)
         return Trait(trait.kind, column.spread(trait.values, np.nan))

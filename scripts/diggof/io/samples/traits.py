@@ -1,6 +1,7 @@
 """From a column of the sample table to a binary, continuous or count trait."""
 
 import logging
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ log = logging.getLogger(__name__)
 
 MISSING_CODE = -9
 _OTHER_MISSING_CODES = (-9999, -999, -99, 99, 999, 9999)
-_CASE_AND_CONTROL = (
+CASE_AND_CONTROL = (
     ("case", "control"),
     ("cases", "controls"),
     ("case", "ctrl"),
@@ -30,10 +31,36 @@ _CASE_AND_CONTROL = (
 
 @dataclass(frozen=True)
 class Trait:
-    """`kind` is binary (1 for a case), continuous or count. `values` are untransformed, NaN where missing."""
+    """`kind` is binary (1 for a case), continuous, count or survival (1 for an event).
+
+    `values` are untransformed, and NaN where missing.
+    """
 
     kind: str
     values: Floats
+    times: Floats | None = None  # of a survival trait's events and censoring
+
+
+def is_survival(spec: TraitSettings) -> bool:
+    return spec.type == "survival" or bool(spec.time or spec.event)
+
+
+def trait_columns(specs: Mapping[str, TraitSettings]) -> list[str]:
+    """The columns of the sample table that these traits are read from: for survival, the time and the event."""
+    columns = []
+    for name, spec in specs.items():
+        if not is_survival(spec):
+            columns.append(name)
+        elif spec.type not in ("auto", "survival"):
+            raise InputError(f'trait "{name}" is {spec.type}. Remove its `time` and `event`, or make it `survival`.')
+        elif spec.time and spec.event and fold(spec.time) != fold(spec.event):
+            columns += [spec.time, spec.event]
+        else:
+            raise InputError(
+                f'survival trait "{name}" needs two columns of `samples`. '
+                "Name them, as in `{type: survival, time: months, event: died}`."
+            )
+    return columns
 
 
 def distinct_values(cells: list[str]) -> tuple[list[str], list[str]]:
@@ -140,7 +167,7 @@ def _from_words(table: Table, column: int, words: list[str], case: str | None, w
     folded = {word: fold(word) for word in words}
     levels = list(dict.fromkeys(folded.values()))
     _require_variation(words if len(levels) > 1 else words[:1], where)
-    pair = next((pair for pair in _CASE_AND_CONTROL if set(pair) <= set(levels)), None)
+    pair = next((pair for pair in CASE_AND_CONTROL if set(pair) <= set(levels)), None)
     if len(levels) > 2:
         stray = next(word for word in words if folded[word] not in (pair or levels[:2]))
         fix = f"A trait holds numbers or two words, but this has {show(words)}. Write NA if it is missing."
