@@ -6,5 +6,4 @@ dependencies:
   - openpyxl=3.1.5
   - pandas=3.0.6
   - scipy=1.17.1
-  - statsmodels=0.15.0
   - zstandard=0.25.0

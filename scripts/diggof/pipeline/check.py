@@ -14,6 +14,7 @@ from diggof.io.genotypes.readers import contig_lengths, read_people, scan_varian
 from diggof.io.lists import listed_people, listed_variants
 from diggof.io.samples.kinship import read_kinship
 from diggof.io.samples.table import read_pcs, read_samples
+from diggof.io.samples.traits import trait_columns
 from diggof.model.people import complete_people, find_conditioned
 from diggof.pipeline.check_covariates import check_covariates, require_distinct
 from diggof.pipeline.doubts import warn_of_doubts
@@ -85,7 +86,7 @@ def warn_of_choices(config: Config) -> None:
 
 def _check_samples(config: Config, people: pd.DataFrame) -> None:
     sex_column = config.qc.sex_column
-    columns = [*config.traits, *config.covariates, *filter(None, [sex_column])]
+    columns = [*trait_columns(config.traits), *config.covariates, *filter(None, [sex_column])]
     table = read_samples(config.samples, people, id_column=config.id_column, columns=columns)
     require_distinct(config, table)
     table.sex(sex_column)
@@ -101,5 +102,6 @@ def _check_samples(config: Config, people: pd.DataFrame) -> None:
         check_covariates(name, covariates, own)
         y = trait.values[(own == Status.OK).to_numpy()]
         cases = f" ({y.sum():,.0f} cases, {len(y) - y.sum():,.0f} controls)" if trait.kind == "binary" else ""
+        cases = f" ({y.sum():,.0f} events)" if trait.kind == "survival" else cases
         terms = ", ".join([*covariates.columns, f"{config.pcs} PCs"])
         log.info(f'Trait "{name}" is {trait.kind}, for {len(y):,} people before QC{cases}, adjusted for {terms}.')
