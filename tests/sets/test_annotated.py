@@ -90,6 +90,15 @@ def test_vep_and_annovar_in_one_file(tmp_path):
     assert masked(tmp_path, text, {"labels": ["lof"], "where": {"cadd": "> 20"}}) == [1]
 
 
+def test_a_decimal_comma_is_no_list(tmp_path):
+    text = "ID;gene;score\nrs2;H,G;0,9\nrs4;G;1,5\n"
+    assert masked(tmp_path, text, {"where": {"score": "> 1"}}) == [4]
+
+
+def test_a_table_with_ids_may_count_its_start_from_zero(tmp_path):
+    assert masked(tmp_path, "chrom start end ID ref alt label\n1 99 100 rs1 C T lof\n") == [1]
+
+
 def test_symbolic_alleles_go_by_their_end(tmp_path):
     variants = variants_of("1:100:A:<DEL>", "1:100:A:<DEL>", end=[150, 900])
     assert masked(tmp_path, VCF.format(CSQ) + "1 100 . N <DEL> . . END=900;CSQ=deletion|lof|G\n", None, variants) == [1]

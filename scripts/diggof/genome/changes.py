@@ -51,7 +51,7 @@ class ChangeIndex:
         hits, ranks = self._ranks(starts, starts)
         asked, rows, which = source[hits], self._rows[ranks], which[hits]
         numbers = [[self._numbers.get(key, -1) for key in ((a, b), (b, a))] for _, a, b in changes]
-        same, reverse = np.array(numbers, np.int64).reshape(-1, 2)[which].T == self._changes[ranks]
+        same, reverse = self._changes[ranks] == np.array(numbers, np.int64).reshape(-1, 2)[which].T
         spelt = np.array([self._pair_numbers.get((ref.upper(), alt.upper()), -1) for ref, alt in pairs], np.int64)
         as_written = (spelt[codes[asked]] == self._codes[rows]) & (places[asked] == self._places[rows])
         fits = np.where(as_written, Fit.LITERAL, np.where(same, Fit.RESPELT, Fit.SWAPPED))

@@ -45,7 +45,7 @@ class Found(NamedTuple):
 
     def best(self) -> Matches:
         """The pairs that stand, if this is the answer to a whole file."""
-        kept = (self.fits < Fit.OTHER_ALLELE) & unrivalled(self.rows, self.fits)
+        kept = unrivalled(self.rows, self.fits)
         return Matches(self.asked[kept], self.rows[kept])
 
 

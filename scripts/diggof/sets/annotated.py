@@ -9,7 +9,7 @@ import numpy as np
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
-from diggof.genome.matches import Fit, Found, expand_ranges, join, unrivalled
+from diggof.genome.matches import Fit, Found, expand_ranges, unrivalled
 from diggof.genome.variant_index import VariantIndex
 from diggof.io.annotation.entries import GUESSED
 from diggof.io.annotation.layouts import Layout
@@ -36,21 +36,33 @@ class Annotated(NamedTuple):
 
 
 class _Entries(NamedTuple):
-    """One for each annotation of a variant of the cohort: the variant, its gene among `names`, and what it says."""
+    """What the file says of a variant in a gene: its row, the gene's number, and how well the variant fits.
+
+    `met` has a column for each mask.
+    """
 
     rows: Ints
     codes: Ints
-    names: list[tuple[str, ...]]
-    met: dict[str, Bools]
+    fits: Ints
+    met: Bools
     weights: Floats
+
+    def merged(self) -> "_Entries":
+        """One entry for all the transcripts of a gene, which keeps a large file small in memory."""
+        keys = ((self.rows * (self.codes.max(initial=0) + 1)) + self.codes) * len(Fit) + self.fits
+        _, first, merged = np.unique(keys, return_index=True, return_inverse=True)
+        met = np.zeros((len(first), self.met.shape[1]), dtype=bool)
+        np.logical_or.at(met, merged, self.met)
+        weights = highest(merged, self.weights, len(first))
+        return _Entries(self.rows[first], self.codes[first], self.fits[first], met, weights)
 
 
 def annotate(
     file: Layout, masks: Mapping[str, Conditions], weight: int | None, membership: Membership, index: VariantIndex
 ) -> Annotated:
     """One entry must meet all of a mask's conditions. Of the weights in column `weight`, the highest counts."""
-    found = _scan(file, masks, weight, index)
-    pairs, entries = _applying(file, membership, found.rows, found.codes, found.names)
+    found, names = _scan(file, masks, weight, index)
+    pairs, entries = _applying(file, membership, found.rows, found.codes, names)
     bare = np.ones(len(membership.rows), dtype=bool)
     bare[pairs] = False
     if bare.any() and len(pairs):
@@ -61,35 +73,37 @@ def annotate(
     elif bare.any():
         raise InputError(
             f"{file.header.path.name} annotates no variant for a gene or set that holds it. It names "
-            f"{show([' '.join(name) for name in found.names[:3]])}; the run has {show(membership.table['gene'][:3])}. "
+            f"{show([' '.join(name) for name in names[:3]])}; the run has {show(membership.table['gene'][:3])}. "
             "Use the same names and genome build in both."
         )
     kept = {}
-    for mask, conditions in masks.items():
+    for number, (mask, conditions) in enumerate(masks.items()):
         kept[mask] = bare & all(condition.takes_missing for _, condition in conditions)
-        kept[mask][pairs[found.met[mask][entries]]] = True
+        kept[mask][pairs[found.met[entries, number]]] = True
     return Annotated(kept, None if weight is None else highest(pairs, found.weights[entries], len(bare)))
 
 
-def _scan(file: Layout, masks: Mapping[str, Conditions], weight: int | None, index: VariantIndex) -> _Entries:
+def _scan(
+    file: Layout, masks: Mapping[str, Conditions], weight: int | None, index: VariantIndex
+) -> tuple[_Entries, list[tuple[str, ...]]]:
+    """The entries about variants of the cohort, and the cells that name each of their genes."""
     columns = {column for mask in masks.values() for column, _ in mask} | (set() if weight is None else {weight})
     names: dict[tuple[str, ...], int] = {}
-    parts, codes, weights, examples, shared = [], [], [], list[str](), list[str]()
-    met: dict[str, list[Bools]] = {mask: [] for mask in masks}
+    parts, examples, shared = [], list[str](), list[str]()
     unmatched = Unmatched(file, index)
     for table in file.stream(columns):
         found = file.locator.find(table, index)
-        parts.append(found := found.only(found.fits < Fit.OTHER_ALLELE))
+        asked, rows, fits = found = found.only(found.fits < Fit.OTHER_ALLELE)
         unmatched.add(table, found.unanswered(len(table)))
         examples = examples or file.locator.names(table)[:3]
         genes = list(zip(*(table.columns[column] for column in file.genes), strict=True)) or [()] * len(table)
-        codes.append(np.array([names.setdefault(genes[row], len(names)) for row in found.asked.tolist()], dtype=int))
-        weights.append(np.empty(0) if weight is None else read_weights(table, weight)[found.asked])
-        for mask, conditions in masks.items():
-            met[mask].append(np.all([_meets(table, *condition) for condition in conditions], axis=0)[found.asked])
-        shared += (
-            _shared(file, table, found.only(np.any([some[-1] for some in met.values()], axis=0)), index) if met else []
-        )
+        codes = np.array([names.setdefault(genes[row], len(names)) for row in asked.tolist()], dtype=int)
+        weights = np.full(len(table), np.nan) if weight is None else read_weights(table, weight)
+        met = np.zeros((len(table), len(masks)), dtype=bool)
+        for number, conditions in enumerate(masks.values()):
+            met[:, number] = np.all([_meets(table, *condition) for condition in conditions], axis=0)
+        shared += _shared(file, table, found.only(np.asarray(met[asked].any(axis=1))), index)
+        parts.append(_Entries(rows, codes, fits, met[asked], weights[asked]).merged())
     if not names:
         raise InputError(
             f"No variant of {file.header.path.name} is in the genotypes. It has {show(examples)}; the genotypes "
@@ -104,11 +118,10 @@ def _scan(file: Layout, masks: Mapping[str, Conditions], weight: int | None, ind
             f"{file.header.path.name} does not say which of a site's alleles is meant by {show(shared, 3)}, "
             "so all of them enter the mask. Give each allele its own row, with its ALT."
         )
-    _, rows, fits = join(parts)
-    kept = unrivalled(rows, fits)
-    joined = {mask: np.concatenate(some)[kept] for mask, some in met.items()}
-    given = np.empty(0) if weight is None else np.concatenate(weights)[kept]
-    return _Entries(rows[kept], np.concatenate(codes)[kept], list(names), joined, given)
+    joined = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    entries = _Entries(*joined)
+    kept = unrivalled(entries.rows, entries.fits)
+    return _Entries(*(column[kept] for column in joined)), list(names)
 
 
 def _meets(table: Table, column: int, condition: Condition) -> Bools:
@@ -121,15 +134,11 @@ def _meets(table: Table, column: int, condition: Condition) -> Bools:
 
 def _shared(file: Layout, table: Table, found: Found, index: VariantIndex) -> list[str]:
     """The names of rows that are about several usable variants."""
-    guessed = (
-        found.asked[np.array(table.columns[GUESSED], dtype=object)[found.asked] != ""]
-        if GUESSED in table.columns
-        else found.asked[:0]
-    )
+    guessed = [row for row in found.asked.tolist() if table.columns[GUESSED][row]] if GUESSED in table.columns else []
     found = found.only(np.bincount(found.asked)[found.asked] > 1)
     usable = (index.variants["status"].iloc[found.rows] == Status.OK).to_numpy()
     several = np.flatnonzero(np.bincount(found.asked[usable]) > 1)
-    return file.locator.names(table.take(np.union1d(guessed, several)))
+    return file.locator.names(table.take(np.union1d(np.array(guessed, dtype=np.int64), several)))
 
 
 def _applying(
@@ -168,5 +177,6 @@ def _warn_of_aliases(file: Layout, membership: Membership, owners: Ints, theirs:
         log.warning(
             f"{file.header.path.name} never names {len(np.unique(owners)):,} of the genes whose variants it "
             f'annotates, such as "{membership.table["gene"][owners[0]]}", where it has {show(theirs[0])}. '
-            "Such names, which the gene table lacks, are taken to mean the gene in that place."
+            "Such names, which the gene table lacks, are taken to mean every gene in that place, so "
+            "overlapping genes share their consequences. Use the same kind of name in both, as with VEP's --symbol."
         )

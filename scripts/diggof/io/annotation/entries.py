@@ -9,7 +9,7 @@ import numpy as np
 
 from diggof.genome.alleles import alts_named
 from diggof.io.tables.reader import Table
-from diggof.io.tables.values import MISSING, show
+from diggof.io.tables.values import MISSING, has_decimal_comma, show
 
 log = logging.getLogger(__name__)
 
@@ -85,7 +85,7 @@ def spread_lists(table: Table, leaders: Sequence[int], followers: Iterable[int],
         return table
     counts = np.max([[cell.count(mark) + 1 for cell in table.columns[column]] for column in leaders], axis=0).tolist()
     columns = {}
-    for column in {*leaders, *followers}:
+    for column in {*leaders, *_of_lists(table, followers, counts)}:
         lists = zip((cell.split(mark) for cell in table.columns[column]), table.columns[column], counts, strict=True)
         columns[column] = [
             item.strip() for items, cell, n in lists for item in (items if len(items) == n else [cell] * n)
@@ -111,11 +111,18 @@ def one_allele_each(tables: Iterable[Table], site: Site, values: Sequence[int]) 
         )
 
 
+def _of_lists(table: Table, columns: Iterable[int], counts: Sequence[int]) -> list[int]:
+    """The columns that may hold lists. 0,5 in a row about one thing shows that a column has decimal commas."""
+    single = [row for row, count in enumerate(counts) if count == 1]
+    return [c for c in columns if not any(has_decimal_comma(table.columns[c][row]) for row in single)]
+
+
 def _pick(table: Table, site: Site, values: Sequence[int], stale: dict[int, str]) -> Table:
     cells, alts = table.columns, table.columns[site.alt]
     named = alts if site.allele is None else cells[site.allele]
     if named == alts and "," not in "".join(alts) and site.change is None:
         return table
+    values = _of_lists(table, values, [1 if "," not in alt else 2 for alt in alts])
     picks: list[tuple[int, int | None]] = []
     seen, guessed = set[str](), set[int]()
     lines = table.lines.tolist()

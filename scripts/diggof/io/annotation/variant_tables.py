@@ -43,10 +43,10 @@ class Locator:
     def of(cls, header: Header) -> Self | None:
         """Alleles come before IDs, which the ALTs of one site share."""
         chrom, pos, ref, alt = (header.find(*names) for names in (CHROM_NAMES, _POS_NAMES, _REF_NAMES, _ALT_NAMES))
-        start = header.find("Start") if pos is None else pos
+        name, allele, location = header.find(*ID_NAMES), header.find("Allele"), header.find("Location")
+        start = header.find("Start") if pos is None and name is None else pos  # it may count from 0, so IDs are safer
         if None not in (chrom, start, ref, alt):
             return cls(chrom=chrom, pos=start, ref=ref, alt=alt, end=header.find("End"))
-        name, allele, location = header.find(*ID_NAMES), header.find("Allele"), header.find("Location")
         if allele is not None and location is not None and has_locations(header, location):
             return cls(id=name, alt=allele, location=location)
         alt = alt if allele is None else allele
