@@ -31,6 +31,7 @@ def read(tmp_path):
     [
         "repair\thttp://a b\tTP53\tBRCA1\tUNKNOWN\nother\t\tC1orf43\tMYH6\t\t\n",
         "\ufeffrepair\tNA\ttp53\tBrca1\tTP53\r\nother\tNA\tC1ORF43\tmyh6\r\n",
+        "repair\tx\t7001\t7000\nother\tx\t7003\t7002\n",
         "repair 7000 7001\nother 7002 MYH6\n",
         "repair\t7000 7001\nother\t7002 7003\n",
         "repair TP53\nrepair BRCA1\nother C1orf43\nother MYH6\n",

@@ -127,4 +127,4 @@ def test_check_finds_a_wrong_pathway_file(tmp_path):
     (tmp_path / "p.gmt").write_text("repair\tx\t7157\t672\n")
     outcome = forked.command("check", write_small(tmp_path, pathways="p.gmt"))
     assert outcome.code == 1
-    assert 'p.gmt has "7157", "672"; genes.bed has "A", "B", "C"' in " ".join(outcome.screen.split())
+    assert '"7157", "672". genes.bed has "A", "B", "C"' in " ".join(outcome.screen.split())

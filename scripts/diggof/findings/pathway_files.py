@@ -38,7 +38,8 @@ def read_pathways(paths: tuple[str, ...], genes: str | None, sets: str | None) -
     """Every set of these files, for a run with these `genes` or `sets`. Stops if few of a file's genes match."""
     table, source = _named_genes(genes, sets)
     known = _rows_by_key(table)
-    files = {Path(path): read_gene_sets(path, known, advice=_ADVICE) for path in dict.fromkeys(paths)}
+    advice = f"{_examples(table, source)}. {_ADVICE}"
+    files = {Path(path): read_gene_sets(path, known, advice) for path in dict.fromkeys(paths)}
     names: dict[str, None] = {}
     owners, members = [], []
     for path, own in files.items():
@@ -87,6 +88,12 @@ def _rows_by_key(table: pd.DataFrame) -> dict[str, set[int]]:
     return known
 
 
+def _examples(table: pd.DataFrame, source: str) -> str:
+    first = table.head(3)
+    ids = f", with the IDs {show(first['gene_id'])}" if (first["gene_id"] != "").any() else ""
+    return f"{source} has {show(first['gene'])}{ids}"
+
+
 def _require_matches(
     path: Path, sets: Sets, keys: pd.Series, known: Mapping[str, set[int]], table: pd.DataFrame, source: str
 ) -> None:
@@ -99,9 +106,8 @@ def _require_matches(
         log.info(f"{counts} It holds {len(sets.numbers):,} pathways.")
         return
     theirs = [sets.members[place] for place in distinct.index[~found][:3]]
-    ours = table[~table.index.isin(rows)].head(3)
-    ids = f", with the IDs {show(ours['gene_id'])}" if ours["gene_id"].any() else ""
-    message = f"Only {counts} {path.name} has {show(theirs)}; {source} has {show(ours['gene'])}{ids}. {_ADVICE}"
+    ours = _examples(table[~table.index.isin(rows)], source)
+    message = f"Only {counts} {path.name} has {show(theirs)}; {ours}. {_ADVICE}"
     if share < _LEAST_MATCHED:
         raise InputError(message)
     log.warning(message)

@@ -26,11 +26,12 @@ def read_gene_sets(path: str | Path, known: Collection[str] = (), advice: str = 
     if all(len(row.cells) <= 2 for row in rows):  # a tab after the name, and spaces between the genes
         rows = [Row(row.line, [row.cells[0], *" ".join(row.cells[1:]).split()]) for row in rows]
     first = 1 if _starts_with_genes(path, rows, known) else 2
-    variants = first == 2 and all(lists_variants(row.cells) for row in rows)
+    # Numeric gene IDs can pass for regenie's positions.
+    variants = first == 2 and all(lists_variants(row.cells) and name_key(row.cells[-1]) not in known for row in rows)
     if variants or not any(len(row.cells) > first for row in rows):
         raise InputError(
             f"{path.name} holds no sets of known genes: a name, a description (GMT) or none (MAGMA), then genes, "
-            f"on each line. {advice}"
+            f"on each line. It starts with {show(rows[0].cells if rows else [], 4)}. {advice}"
         )
     pairs = all(len(row.cells) <= 2 for row in rows)
     for row in without_titles(path, rows, lambda cells: len(cells) > 1):
