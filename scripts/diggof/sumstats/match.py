@@ -24,7 +24,10 @@ from diggof.sumstats.study import Study
 log = logging.getLogger(__name__)
 
 TABLE_COLUMNS = ("chrom", "pos", "id", "effect_allele", "other_allele", "freq", "z", "alleles", "status")
-PANEL_COLUMNS = ("chrom", "pos", "id", "effect_allele", "other_allele", "haploid", "status", "freq", "mac")
+PANEL_COLUMNS = (
+    *("chrom", "pos", "id", "effect_allele", "other_allele", "end", "ref_known"),
+    *("haploid", "status", "freq", "mac"),
+)
 _ALIGNMENT_LABELS = ("same", "swapped", "other strand", "other strand, swapped", "not given", "unmatched")
 _CATEGORIES = ("chrom", "effect_allele", "other_allele", "status")
 
@@ -93,6 +96,8 @@ def match_study(
         n=table["n"],
         study_freq=study_freq,
     )
+    for name in panel.columns.intersection(["end", "ref_known"]):  # by which annotations and sets find variants
+        variants[name] = panel[name].to_numpy()[located.row] * (located.row >= 0)
     return Matched(variants, selected)
 
 
