@@ -33,15 +33,16 @@ class FromGenotypes:
     def records(self, genes: Sequence[Gene], lead: Marker) -> Iterator[GeneScores | Withheld]:
         table = self.scored.table
         numbers = table.index.intersection(np.concatenate([gene.variants for gene in genes]))
-        try:
-            cohort = Cohort(self.scored.cohort.genotypes, self.with_variant(self.scored.dosages(lead)))
-            (scores,) = score_variants([cohort], table.loc[numbers], saddlepoint=self.rules.saddlepoint)
-        except InputError:
-            yield from [Withheld.NO_FIT] * len(genes)
-            return
-        given = pd.DataFrame(scores.columns(), numbers)
+        cohort = Cohort(self.scored.cohort.genotypes, self.with_variant(self.scored.dosages(lead)))
+        given = None
         for gene in genes:
-            yield gene_records([cohort], gene, [_scores_of(given, gene.variants)], self.rules)[0]
+            try:
+                if given is None:
+                    (scores,) = score_variants([cohort], table.loc[numbers], saddlepoint=self.rules.saddlepoint)
+                    given = pd.DataFrame(scores.columns(), numbers)
+                yield gene_records([cohort], gene, [_scores_of(given, gene.variants)], self.rules)[0]
+            except InputError:
+                yield Withheld.NO_FIT
 
 
 @dataclass(frozen=True)

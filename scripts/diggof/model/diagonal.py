@@ -56,6 +56,7 @@ class GlmNull(DiagonalAdjustment, NullModel):
     residuals: Floats  # divided by the root of the dispersion
     risks: Floats  # fitted probabilities of a binary trait; empty for other traits
     strata: Ints = field(default_factory=lambda: np.empty(0, np.int8))  # people of like variance; empty if all are
+    dispersion: float = 1.0
 
     @cached_property
     def informative(self) -> Bools:

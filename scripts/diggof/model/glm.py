@@ -1,6 +1,6 @@
 """The null GLM: Gaussian, logistic or Poisson, fitted once per trait."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -65,6 +65,7 @@ def fit_glm(y: Floats, kind: str, covariates: pd.DataFrame, offset: Floats | Non
 
     residuals = (y[fitted] - means) / np.sqrt(dispersion)
     model = glm_null(design, fitted, residuals, variances, means if kind == "binary" else None)
+    model = replace(model, dispersion=dispersion)
     return Fit(model, estimates_table(result.estimates, dispersion * result.covariance, design), redundant, separated)
 
 

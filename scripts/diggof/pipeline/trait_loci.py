@@ -95,4 +95,4 @@ class LocusFinder:
         if self.from_sumstats:
             return FromPanel(scored, rules, self.ld_from_study)
         kind = json.loads(Path(files.summary).read_bytes())[files.folder]["kind"]
-        return FromGenotypes(scored, rules, partial(given_variant, model, linear=kind == "continuous"))
+        return FromGenotypes(scored, rules, partial(given_variant, model, kind))
