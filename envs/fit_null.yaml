@@ -6,4 +6,5 @@ dependencies:
   - openpyxl=3.1.5
   - pandas=3.0.6
   - scipy=1.17.1
+  - tqdm=4.70.1
   - zstandard=0.25.0

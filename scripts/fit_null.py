@@ -7,6 +7,7 @@ from diggof.io import npz
 from diggof.io.genotypes.people import MALE
 from diggof.io.samples.table import read_samples
 from diggof.io.samples.traits import trait_columns
+from diggof.model.background import choose_background
 from diggof.model.files import save_models
 from diggof.model.people import complete_people, conditioned_dosages, join_covariates
 from diggof.model.trait import fit_trait
@@ -25,14 +26,17 @@ with step(snakemake) as out:
     )
     given, pcs = table.covariates(params.covariates, params.categorical), npz.load_array(files.pcs, "pcs")
     males = people["sex"].to_numpy() == MALE
-    x_linked = npz.load_frame(files.qc, "variants", ["haploid"])["haploid"].any()
+    variants = npz.load_frame(files.qc, "variants", ["chrom", "haploid", "status"])
+    x_linked, chromosomes = variants["haploid"].any(), set(variants["chrom"][variants["status"] == Status.OK].unique())
     models, summaries, tables = {}, {}, dict[str, Any]()
     for folder, name in params.traits.items():
         trait = table.trait(name, params.specs[name])
         eligible = complete_people(name, trait, join_covariates(given, pcs, {}), people["status"]) == Status.OK
         dosages = conditioned_dosages(params.condition_on, genotypes, males, eligible.to_numpy(), name)
         covariates = join_covariates(given, pcs, dosages)
-        fitted = fit_trait(name, trait, params.specs[name].transform, covariates, people, x_linked=x_linked)
+        background = choose_background(files.grm, params.predictions.get(name), people, chromosomes)
+        transform = params.specs[name].transform
+        fitted = fit_trait(name, trait, transform, covariates, people, x_linked=x_linked, background=background)
         models[folder], summaries[folder] = fitted.model, fitted.summary | {"conditioned_on": list(dosages)}
         tables |= {f"estimates of {folder}": fitted.estimates, f"people of {folder}": fitted.people}
     save_models(out["model"], models)

@@ -28,6 +28,7 @@ class Status(StrEnum):
     SEX_MISMATCH = "sex mismatch"
     OUTLIER = "heterozygosity outlier"
     RELATIVE = "duplicate or relative"
+    UNPREDICTED = "no polygenic prediction"
     # Of variants.
     MALE_HETEROZYGOTES = "heterozygous in males"
     POORLY_IMPUTED = "low imputation quality"

@@ -1,9 +1,15 @@
 """Simulated cohorts of families."""
 
 import numpy as np
+import pandas as pd
 
-from support.filesets import people_table, write_bed
-from support.qc import x_calls
+from diggof.io.samples.traits import Trait
+from diggof.model.refit import Background
+from diggof.model.trait import fit_trait
+from diggof.structure.grm import write_grm
+from diggof.structure.grm_file import Grm, values_path
+from support.filesets import open_store, people_table, write_bed
+from support.qc import checked, x_calls
 
 
 def sibships(n_variants, n_families, size, *, freq=(0.1, 0.5), seed=0):
@@ -34,3 +40,42 @@ def write_families(folder):
     (folder / "sets.txt").write_text("".join(f"{name} rs{row + 1}\n" for name, rows in sets.items() for row in rows))
     settings = {"genotypes": "cohort.bed", "samples": "people.csv", "sets": "sets.txt", "traits": ["y"], "pcs": 0}
     return calls, people, settings | {"covariates": ["age"], "build": "GRCh37", "batches": 1, "simulated": True}
+
+
+def grm_of(folder, genotypes, kind="auto", **qc):
+    """Run QC with these changes, and write the GRM into `folder`."""
+    outcome = checked(genotypes, **qc)
+    pairs, given = outcome.pairs if outcome.pairs_known else None, "relatives_file" in qc
+    return write_grm(
+        folder / "grm.npz", genotypes, outcome.people, outcome.variants, pairs, kind=kind, pairs_given=given
+    )
+
+
+def gemma_cohort(name, folder, data=None):
+    """The genotypes, GRM, trait and covariate behind tests/reference/gemma_scores.tsv."""
+    if name == "simulated":
+        _, people, _ = write_families(folder)
+        genotypes, y, covariate = open_store(folder, folder / "cohort.bed"), people["y"], people["age"]
+    else:
+        genotypes = open_store(folder, data / "hs_mice" / "hs1940.bed")
+        people = pd.read_csv(data / "hs_mice" / "samples.tsv", sep="\t", index_col="IID").loc[genotypes.people["IID"]]
+        y, covariate = people["CD8"], people["sex"]
+    return genotypes, grm_of(folder, genotypes, relatives="skip"), y.to_numpy(float), covariate.to_numpy(float)
+
+
+def pedigree_grm(folder, family):
+    """A sparse GRM in which the people of each `family`, who are neighbours, are full siblings."""
+    places = np.arange(len(family))
+    steps = range(1, np.bincount(family).max())
+    ends = [(first, first + step) for step in steps for first in places[:-step][family[:-step] == family[step:]]]
+    grm = Grm(folder / "pedigree.npz", False, places, np.array(ends, dtype=int).reshape(-1, 2), (), 0)
+    np.save(values_path(grm.path), np.full((1, len(ends)), 0.5))
+    grm.save()
+    return grm
+
+
+def fit_among(y, kind, covariates, refit):
+    """Fit a trait of people who all passed QC, with a mixed model or predictions as `refit`."""
+    people = people_table(len(y)).assign(status="ok")
+    covariates, trait = pd.DataFrame(covariates, index=people.index), Trait(kind, np.asarray(y, float))
+    return fit_trait("y", trait, "none", covariates, people, x_linked=False, background=refit and Background(refit))

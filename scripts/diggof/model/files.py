@@ -21,6 +21,7 @@ MODELS = {
     "DiagonalAdjustment": "diggof.model.diagonal",
     "CoxNull": "diggof.model.cox",
     "GlmNull": "diggof.model.diagonal",
+    "MixedNull": "diggof.model.mixed",
 }
 
 

@@ -23,7 +23,7 @@ from diggof.structure.grm_file import Grm
 log = logging.getLogger(__name__)
 
 _START = 0.5
-_REPORTED, _LEFT_OUT = 0.01, 0.1  # tolerances, in standard errors of the variance component
+_REPORTED, _LEFT_OUT = 0.0005, 0.002  # tolerances, for the genetic share of the variance
 
 
 def refit_mixed(trait: PlainTrait, grm: Grm, chromosomes: Collection[str]) -> Refit:
@@ -36,9 +36,9 @@ def refit_mixed(trait: PlainTrait, grm: Grm, chromosomes: Collection[str]) -> Re
     if trait.with_sex is not None:
         sexed = _Problem(trait, grm, trait.with_sex, trait.fit(trait.with_sex, None))
         parts[WITH_SEX] = sexed.model(None, sexed.fit(None, fit.ratio, None, _LEFT_OUT))
-    if fit.ratio >= MOST_RATIO:
+    if trait.kind == "binary" and fit.ratio > MOST_RATIO / 2:
         log.warning(
-            f'Trait "{trait.name}": relatives are as alike as the mixed model allows, so p-values may be too small. '
+            f'Trait "{trait.name}": families all but settle it, so the p-values of its mixed model are rough. '
             "Check for repeated samples, and for a trait that was recorded once for each family."
         )
     estimates = estimates_table(fit.coefficients, fit.covariance, whole.terms)

@@ -22,8 +22,8 @@ _LEAST_SLOPE, _MOST_SLOPE, _SURE_Z = 0.5, 3.0, 3.0
 
 def refit_with_offsets(trait: PlainTrait, predictions: Mapping[str, Floats], chromosomes: Collection[str]) -> Refit:
     """A set that spans chromosomes keeps the plain model, as every row of predictions holds some of its signal."""
-    as_x = {"Y", "MT", str(len(predictions))}  # regenie's last row serves these too
-    unknown = sorted(name for name in set(chromosomes) - {*predictions, *as_x, UNPLACED} if name.isdecimal())
+    as_x = str(len(predictions))  # its number, as 20 is in mice
+    unknown = sorted(name for name in set(chromosomes) - {*predictions, as_x, UNPLACED} if name.isdecimal())
     if unknown:
         raise InputError(
             f"its polygenic predictions have only {len(predictions)} rows, and none for chromosome {unknown[0]}. "
@@ -34,7 +34,7 @@ def refit_with_offsets(trait: PlainTrait, predictions: Mapping[str, Floats], chr
     offsets = {name: unit * row[trait.people] for name, row in predictions.items()}
     plain = trait.fitted.model
     parts: dict[str, NullModel] = {GENERAL: plain}
-    for name in sorted(set(chromosomes) & {*offsets, *as_x}):
+    for name in sorted(set(chromosomes) & {*offsets, as_x}):
         parts[name] = model = trait.fit(trait.covariates, offsets.get(name, offsets["X"])).model
         if trait.kind == "continuous":  # its P is the same on every chromosome, and is held once
             parts[name] = replace(model, weights=plain.weights, basis=plain.basis)

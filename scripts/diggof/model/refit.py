@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from diggof.arrays import Floats, Ints
+from diggof.arrays import Bools, Floats, Ints
 from diggof.model.glm import Fit
 from diggof.model.interface import NullModel
 
@@ -30,3 +30,9 @@ class Refit:
     parts: dict[str, NullModel]  # as in TraitModel
     estimates: pd.DataFrame
     summary: dict[str, Any]  # more for the trait's entry in run.json
+
+
+@dataclass(frozen=True)
+class Background:
+    refit: Callable[[PlainTrait], Refit]
+    unpredicted: Bools | None = None  # over the people of the genotype files: those whom it cannot serve

@@ -17,6 +17,8 @@ _ROWS_AT_ONCE = 16  # BLAS rounds the rows at a block's ragged edge in another w
 
 
 class Relationships(ABC):
+    any_related = True  # else K = I, and a random effect is only more noise
+
     @abstractmethod
     def times(self, vectors: Floats) -> Floats:
         """K @ vectors."""
@@ -53,7 +55,7 @@ class Families(Relationships):
     """Block-diagonal, with ones on the diagonal. Families of one size are held as one stack."""
 
     def __init__(self, n_people: int, pairs: Ints, values: Floats) -> None:
-        self._n_people = n_people
+        self._n_people, self.any_related = n_people, bool(values.any())
         _, family = connected_components(coo_array((np.ones(len(pairs)), pairs.T), (n_people,) * 2), directed=False)
         sizes = np.bincount(family)[family]
         order, place = np.lexsort((family, sizes)), np.empty(n_people, dtype=np.int64)

@@ -44,7 +44,7 @@ def fit_mixed(
     start: tuple[float, Floats],
     tolerance: float,
 ) -> MixedFit:
-    """Go from `start`, a ratio and a predictor, until the next step is under `tolerance` standard errors."""
+    """Go from `start`, a ratio and a predictor, until ratio / (1 + ratio) is within `tolerance` of its best."""
     (ratio, predictor), last_step, damping = start, 0.0, 1.0
     for _ in range(_MOST_STEPS):
         weights, working = 1.0 * informative, y
@@ -55,7 +55,7 @@ def fit_mixed(
         fit, step, fitted = _solve(working, design, related, weights, ratio, predictor, free_scale=not binary)
         step = float(np.clip(ratio + step, LEAST_RATIO, min(MOST_RATIO, 4 * ratio + 1))) - ratio
         move = float(np.abs(fitted - predictor)[informative].max()) if binary else 0.0
-        if abs(step) < min(tolerance * fit.ratio_se, 0.1 * ratio + 0.01):
+        if abs(step) < min(tolerance * (1 + ratio) ** 2, 0.05 * (1 + ratio)):
             if move < _SETTLED:
                 return fit
             step = 0.0
@@ -91,14 +91,13 @@ def _solve(
     gradient = (quadratic - trace / ratio + float(np.sum(basis * images[:, 1:]))) / 2
     echo = whitener @ images[:, 0]
     total = float(echo @ echo - np.square(echo @ axes).sum()) / dispersion
-    information = (total - free_scale * quadratic**2 / freedom) / 2
-    identified = information > 1e-9 * total  # among unrelated people, K = I is only more noise
+    information = max(total - free_scale * quadratic**2 / freedom, 1e-9 * total) / 2
 
     inverse = np.linalg.inv(triangle)
     coefficients = inverse @ along
     fit = MixedFit(
         ratio,
-        information**-0.5 if identified else np.inf,
+        information**-0.5 if related.any_related else np.inf,
         dispersion,
         predictor,
         weights,
@@ -106,4 +105,4 @@ def _solve(
         coefficients,
         dispersion * inverse @ inverse.T,
     )
-    return fit, gradient / information if identified else -ratio, design @ coefficients + ratio * images[:, 0]
+    return fit, gradient / information if related.any_related else -ratio, design @ coefficients + ratio * images[:, 0]

@@ -2,13 +2,14 @@
 
 import logging
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from diggof.arrays import Floats
+from diggof.arrays import Bools, Floats
 from diggof.errors import InputError
 from diggof.io.samples.traits import Trait
 from diggof.model.cox_fit import fit_cox
@@ -16,6 +17,7 @@ from diggof.model.diagonal import GlmNull
 from diggof.model.glm import Fit, fit_glm
 from diggof.model.interface import NullModel
 from diggof.model.people import complete_people
+from diggof.model.refit import Background, PlainTrait, Refit
 from diggof.model.trait_model import GENERAL, WITH_SEX, TraitModel
 from diggof.status import Status
 
@@ -34,23 +36,38 @@ class FittedTrait:
 
 
 def fit_trait(
-    name: str, trait: Trait, transform: str, covariates: pd.DataFrame, people: pd.DataFrame, *, x_linked: bool
+    name: str,
+    trait: Trait,
+    transform: str,
+    covariates: pd.DataFrame,
+    people: pd.DataFrame,
+    *,
+    x_linked: bool,
+    background: Background | None = None,
 ) -> FittedTrait:
     """Fit the people who passed QC and have every value. All arguments cover the same `people`.
 
     With `x_linked`, a second model adds sex to the covariates, for X outside the pseudo-autosomal regions.
+    A `background` replaces these by a mixed model, or adds polygenic predictions to them.
     """
     status = complete_people(name, trait, covariates, people["status"])
+    if background and background.unpredicted is not None:
+        status = complete_people(name, trait, covariates, _without_unpredicted(name, status, background.unpredicted))
     kept = np.flatnonzero(status == Status.OK)
     y, covariates = trait.values[kept], covariates.iloc[kept]
     if transform == "rank_normal":
         y = special.ndtri((pd.Series(y).rank().to_numpy() - 0.5) / len(y))
     trait = Trait(trait.kind, y, None if trait.times is None else trait.times[kept])
     sex = people["sex"].to_numpy()
+    with_sex = covariates.assign(**{"sex (for X)": pd.Categorical(sex[kept])}) if x_linked else None
     try:
-        fit = with_sex = fit_model(trait, covariates)
-        if x_linked:
-            with_sex = fit_model(trait, covariates.assign(**{"sex (for X)": pd.Categorical(sex[kept])}))
+        fit = fit_model(trait, covariates)
+        if background:
+            plain = PlainTrait(name, trait.kind, y, kept, covariates, with_sex, fit, partial(fit_model, trait))
+            final = background.refit(plain)
+        else:
+            for_x = fit if with_sex is None else fit_model(trait, with_sex)
+            final = Refit({GENERAL: fit.model, WITH_SEX: for_x.model}, fit.estimates, {})
     except InputError as error:
         raise InputError(f'trait "{name}": {error}') from None
     _warn(name, trait.kind, y, fit)
@@ -64,8 +81,8 @@ def fit_trait(
         "covariates": list(covariates.columns),
         "dropped": status[(status != Status.OK) & (people["status"] == Status.OK)].value_counts().to_dict(),
     }
-    model = TraitModel(kept, sex == 1, {GENERAL: fit.model, WITH_SEX: with_sex.model})
-    return FittedTrait(model, fit.estimates, people[["FID", "IID"]].assign(status=status), summary)
+    model = TraitModel(kept, sex == 1, final.parts)
+    return FittedTrait(model, final.estimates, people[["FID", "IID"]].assign(status=status), summary | final.summary)
 
 
 def fit_model(trait: Trait, covariates: pd.DataFrame, offset: Floats | None = None) -> Fit[NullModel]:
@@ -73,6 +90,16 @@ def fit_model(trait: Trait, covariates: pd.DataFrame, offset: Floats | None = No
     if trait.times is not None:
         return fit_cox(trait.times, trait.values, covariates, offset)
     return fit_glm(trait.values, trait.kind, covariates, offset)
+
+
+def _without_unpredicted(name: str, status: pd.Series, unpredicted: Bools) -> pd.Series:
+    lost = (status == Status.OK) & unpredicted
+    if lost.any():
+        log.warning(
+            f'Trait "{name}": {lost.sum():,} of {(status == Status.OK).sum():,} people were left out, as they have '
+            "no polygenic prediction. To keep them, include them in regenie's step 1."
+        )
+    return status.mask(lost, Status.UNPREDICTED.value)
 
 
 def _warn(name: str, kind: str, y: Floats, fit: Fit[NullModel]) -> None:

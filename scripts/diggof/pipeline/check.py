@@ -17,6 +17,7 @@ from diggof.io.samples.table import read_pcs, read_samples
 from diggof.io.samples.traits import trait_columns
 from diggof.model.people import complete_people, find_conditioned
 from diggof.pipeline.check_covariates import check_covariates, require_distinct
+from diggof.pipeline.check_families import check_family_settings, check_grm_variants
 from diggof.pipeline.doubts import warn_of_doubts
 from diggof.sets.groups import check_group_files, group_variants
 from diggof.settings import Config
@@ -57,6 +58,7 @@ def check_fully(config: Config) -> None:
     for key in ("keep_variants", "exclude_variants"):
         if getattr(config.qc, key):
             listed_variants(getattr(config.qc, key), variants)
+    check_grm_variants(config, variants)
     find_conditioned(config.condition_on, variants)
     if config.sumstats:
         variants = check_sumstats(config, variants)
@@ -93,6 +95,7 @@ def _check_samples(config: Config, people: pd.DataFrame) -> None:
     covariates = table.covariates(config.covariates, config.categorical)
     if config.pcs_file and config.pcs:
         read_pcs(config.pcs_file, people, config.pcs)
+    check_family_settings(config, people, int(table.found.sum()))
     status = pd.Series(np.where(table.found, Status.OK, Status.NOT_IN_TABLE))
     for name, settings in config.traits.items():
         trait = table.trait(name, settings)

@@ -9,6 +9,7 @@ from diggof.errors import InputError
 from diggof.io.samples.prediction_list import prediction_files
 from diggof.io.samples.predictions import read_predictions
 from diggof.settings import Config
+from diggof.status import Status
 from diggof.structure.grm_limits import MAX_DENSE_PEOPLE, MIN_VARIANTS, too_few_variants
 
 log = logging.getLogger(__name__)
@@ -35,7 +36,7 @@ def check_family_settings(config: Config, people: pd.DataFrame, n_people: int) -
 
 def check_grm_variants(config: Config, variants: pd.DataFrame) -> None:
     """Their frequencies are not yet known, so this catches only the files that cannot be enough."""
-    count = int(((variants["status"] == "ok") & ~variants["chrom"].isin(["X", "Y", "MT"])).sum())
+    count = int(((variants["status"] == Status.OK) & ~variants["chrom"].isin(["X", "Y", "MT"])).sum())
     from_table = config.qc.relatives_file and config.grm != "dense"
     if config.mixed_model and not from_table and count < MIN_VARIANTS:
         raise too_few_variants(count, "autosomal variants are in `genotypes`")

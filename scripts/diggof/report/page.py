@@ -16,6 +16,7 @@ from diggof.engine.spec import parse_test
 from diggof.names import safe_name
 from diggof.report import wording
 from diggof.report.embed import Picture, pack, pack_genes, panel_pictures, whole_picture
+from diggof.report.families import variance_text
 from diggof.report.figures import style
 from diggof.report.figures.gene import gene_figure
 from diggof.report.figures.pcs import pc_figure, pc_pairs
@@ -123,6 +124,7 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
         "members": _member_funnel(trait.members),
         "people": Funnel.of({**trait.facts["dropped"], Status.OK: trait.facts["n_people"]}),
         "matching": trait.matching,
+        "variance": variance_text(trait.facts),
         "model_name": None if trait.model is None else model_name(trait),
         "model": [] if trait.model is None else trait.model.to_dict("records"),
     }

@@ -12,6 +12,7 @@ from diggof.errors import InputError
 from diggof.genome.chromosomes import UNPLACED
 from diggof.progress import progress
 from diggof.qc.messages import a_few, counted
+from diggof.status import Status
 from diggof.store.genotypes import Genotypes
 from diggof.structure.grm_file import Grm, values_path
 from diggof.structure.grm_limits import MAX_DENSE_PEOPLE, MIN_VARIANTS, too_few_variants
@@ -43,7 +44,7 @@ def write_grm(
 
     With `pairs_given` they came from the user's table, whose kinships a sparse matrix takes as they are.
     """
-    kept = np.flatnonzero(people["status"] == "ok")
+    kept = np.flatnonzero(people["status"] == Status.OK)
     rows = in_genome_order(genotypes.variants, common_rows(variants))
     placed = (genotypes.variants["chrom"].iloc[rows] != UNPLACED).to_numpy()
     rows = rows[placed] if placed.sum() >= MIN_VARIANTS else rows
