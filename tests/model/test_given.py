@@ -1,6 +1,5 @@
 """A model given a variant, against a fit that has the variant among its covariates."""
 
-
 import numpy as np
 import pandas as pd
 import pytest

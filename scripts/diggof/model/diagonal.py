@@ -22,11 +22,14 @@ class DiagonalAdjustment(Adjustment):
 
     def variances(self, block: Block) -> Floats:
         total = row_products(block**2, self.weights[None])[:, 0]
-        return unexplained(total, np.square(row_products(block, self.basis)).sum(axis=1))
+        fitted = self._projected(block) if isinstance(block, csr_array) else row_products(block, self.basis)
+        return unexplained(total, np.square(fitted).sum(axis=1))
 
     def covariance(self, block: Block, other: Block | None = None) -> Floats:
         left, explained = self._weighted(block), self._projected(block)
         right, both = (left, explained) if other is None else (self._weighted(other), self._projected(other))
+        if isinstance(right, csr_array) and right.shape[0] == 1:
+            right = right.toarray()  # which spares its transposition
         gram = left @ right.T
         return (gram if isinstance(gram, np.ndarray) else gram.toarray()) - explained @ both.T
 
@@ -45,7 +48,13 @@ class DiagonalAdjustment(Adjustment):
     def _projected(self, block: Block) -> Floats:
         return block @ (self._basis_by_person if isinstance(block, csr_array) else self.basis.T)
 
+    @cached_property
+    def _unweighted(self) -> bool:
+        return bool((self.weights == 1).all())
+
     def _weighted(self, block: Block) -> Block:
+        if self._unweighted:
+            return block
         if isinstance(block, csr_array):
             return csr_array((block.data * self.root_weights[block.indices], block.indices, block.indptr), block.shape)
         return block * self.root_weights

@@ -67,8 +67,12 @@ def guess_size(genotypes: Sequence[str], samples: Sequence[str], sumstats: Seque
 
 
 def default_batches(size: Size) -> int:
-    """2 for the bundled example, 6 for an array study of a thousand people, 50 for 10 GB of genotypes."""
-    return min(2 * math.ceil(math.sqrt(size.file_bytes / 1e6) / 4), 500) or 2
+    """2 for the bundled example, 6 for an array study of a thousand people, 48 for 100 GB of it.
+
+    A job costs a second or two to start, which should stay a small share of its work.
+    """
+    work = size.variants / 1e4 + size.file_bytes / 1e8
+    return min(2 * math.ceil(work**0.65 / 4), 500) or 2
 
 
 def capped_batches(wanted: int, table: str) -> int:

@@ -14,6 +14,9 @@ _SAMPLED_BYTES = 256
 _MOST_UNUSUAL = 0.25  # share of a sparse row's bytes, of four people each, that hold a carrier or a missing call
 _BYTES_AT_ONCE = 1 << 20
 _NO_COPIES, _TWO_COPIES = 0xFF, 0x00
+_FOUR_CODES = ((np.arange(256)[:, None] >> np.arange(0, 8, 2)) & 3).astype(np.uint8).view(np.uint32).ravel()
+# By the bits in which a call differs from the usual one: where that has no copies, then where it has two.
+_DIFFERENCES = np.array([0, 1, np.nan, 2, 0, np.nan, -1, -2])
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,8 @@ def read_carriers(genotypes: Genotypes, rows: Ints, males: Bools) -> Carriers:
         none, two = ((sample == byte).mean(axis=1) > 1 - _MOST_UNUSUAL for byte in (_NO_COPIES, _TWO_COPIES))
         is_sparse[places] = chosen = none | two
         row, person, difference = _unusual_calls(packed if chosen.all() else packed[chosen], two[chosen], n_people)
-        difference[genotypes.haploid[rows[places[chosen]]][row] & males[person] & (np.abs(difference) == 1)] = np.nan
+        if (haploid := genotypes.haploid[rows[places[chosen]]]).any():
+            difference[haploid[row] & males[person] & (np.abs(difference) == 1)] = np.nan
         owners.append(row + sum(map(len, usual)))
         usual.append(2.0 * two[chosen])
         people.append(person)
@@ -67,11 +71,14 @@ def read_carriers(genotypes: Genotypes, rows: Ints, males: Bools) -> Carriers:
 
 def _unusual_calls(packed: calls.Bytes, two_copies: Bools, n_people: int) -> tuple[Ints, Ints, Floats]:
     """The row, person and difference from the usual dosage of each call that has one."""
-    places = np.flatnonzero(packed != np.where(two_copies, _TWO_COPIES, _NO_COPIES).astype(np.uint8)[:, None])
-    row, byte = np.divmod(places, packed.shape[1])
-    counts = calls.unpack_counts(packed.ravel()[places, None])
-    people = 4 * byte[:, None] + np.arange(4)
-    usual = 2 * two_copies[row, None]
-    found = (counts != usual) & (people < n_people)
-    differences = np.where(counts == 3, np.nan, counts - usual)
-    return np.broadcast_to(row[:, None], found.shape)[found], people[found], differences[found]
+    changed = (packed ^ np.where(two_copies, _TWO_COPIES, _NO_COPIES).astype(np.uint8)[:, None]).ravel()
+    places = np.flatnonzero(changed != 0)
+    codes = _FOUR_CODES.take(changed.take(places)).view(np.uint8)
+    found = np.flatnonzero(codes != 0)
+    person = places.take(found >> 2) * 4 + (found & 3)
+    sizes = np.diff(person.searchsorted(4 * packed.shape[1] * np.arange(len(packed) + 1)))
+    row = np.repeat(np.arange(len(packed)), sizes)
+    person -= row * (4 * packed.shape[1])
+    differences = _DIFFERENCES.take(codes.take(found) + np.repeat(4 * two_copies.view(np.uint8), sizes))
+    real = person < n_people  # not the padding of a row's last byte
+    return (row, person, differences) if real.all() else (row[real], person[real], differences[real])

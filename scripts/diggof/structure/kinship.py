@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -187,22 +188,43 @@ def _compare(planes: Ints, pairs: Ints, counts: Ints) -> None:
 @njit(cache=True)
 def _screen(stages: Ints, terms: Floats, start: int, stop: int, pairs: Ints, n_found: int) -> int:
     """Append the candidates whose first person is from `start` to `stop`; count on when `pairs` is full."""
-    n_people = stages.shape[1]
-    for b in range(start + 1, n_people):
+    # Nearly every pair leaves at the first stage, which therefore takes the tile's people side by side, in vectors.
+    tile = np.ascontiguousarray(stages[0, start:stop].transpose(1, 2, 0))
+    own = np.ascontiguousarray(terms[0, start:stop].T)
+    products, near = np.empty(stop - start, np.int32), np.empty(stop - start, np.bool_)
+    for b in range(start + 1, stages.shape[1]):
+        products[:] = 0
+        for word in range(stages.shape[3]):
+            homozygous, high = stages[0, b, 0, word], stages[0, b, 1, word]
+            for a in range(len(products) if homozygous else 0):
+                both = tile[0, word, a] & homozygous
+                products[a] += popcount(both) - 2 * popcount(both & (tile[1, word, a] ^ high))
+        other = terms[0, b, 0], terms[0, b, 1], terms[0, b, 2], terms[0, b, 3]
+        for a in range(len(products)):
+            near[a] = _is_near(products[a], (own[0, a], own[1, a], own[2, a], own[3, a]), other)
         for a in range(start, min(b, stop)):
-            product = 0
-            for stage in range(stages.shape[0]):
-                for word in range(stages.shape[3]):  # a constant here would be unrolled, not vectorised
-                    both = stages[stage, a, 0, word] & stages[stage, b, 0, word]
-                    opposite = both & (stages[stage, a, 1, word] ^ stages[stage, b, 1, word])
-                    product += popcount(both) - 2 * popcount(opposite)
-                inflation = terms[stage, a, 1] * terms[stage, b, 1]
-                distance = terms[stage, a, 0] + terms[stage, b, 0] - 2 * product * inflation
-                excess = distance - min(terms[stage, a, 2], terms[stage, b, 2])
-                if excess * abs(excess) >= max(terms[stage, a, 3], terms[stage, b, 3]) * inflation:
-                    break
-            else:
+            if near[a - start] and _stays_near(stages, terms, a, b, products[a - start]):
                 if n_found < pairs.shape[0]:
                     pairs[n_found, 0], pairs[n_found, 1] = a, b
                 n_found += 1
     return n_found
+
+
+@njit(cache=True)
+def _stays_near(stages: Ints, terms: Floats, a: int, b: int, first_product: int) -> bool:
+    product = np.int64(first_product)
+    for stage in range(1, stages.shape[0]):
+        for word in range(stages.shape[3]):  # a constant here would be unrolled, not vectorised
+            both = stages[stage, a, 0, word] & stages[stage, b, 0, word]
+            product += popcount(both) - 2 * popcount(both & (stages[stage, a, 1, word] ^ stages[stage, b, 1, word]))
+        if not _is_near(product, terms[stage, a], terms[stage, b]):
+            return False
+    return True
+
+
+@njit(cache=True, inline="always")
+def _is_near(product: Any, one: Any, other: Any) -> bool:
+    """Whether two people, each given by their `_screen_terms`, may yet turn out to be relatives."""
+    inflation = one[1] * other[1]
+    excess = one[0] + other[0] - 2 * product * inflation - min(one[2], other[2])
+    return excess * abs(excess) < max(one[3], other[3]) * inflation

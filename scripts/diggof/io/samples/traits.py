@@ -9,7 +9,7 @@ import numpy as np
 from diggof.arrays import Floats
 from diggof.errors import InputError
 from diggof.io.tables.reader import Table
-from diggof.io.tables.values import MISSING, fold, show, to_number
+from diggof.io.tables.values import MISSING, fold, show, to_number, to_numbers
 from diggof.settings import TraitSettings
 
 log = logging.getLogger(__name__)
@@ -65,13 +65,10 @@ def trait_columns(specs: Mapping[str, TraitSettings]) -> list[str]:
 
 def distinct_values(cells: list[str]) -> tuple[list[str], list[str]]:
     """The distinct numbers and the distinct words among the cells that are not missing, in file order."""
-    numbers: list[str] = []
-    words: list[str] = []
-    for cell in dict.fromkeys(cells):
-        value = to_number(cell)
-        if value != MISSING_CODE and cell.upper() not in MISSING:
-            (words if value != value else numbers).append(cell)
-    return numbers, words
+    distinct = np.array(list(dict.fromkeys(cells)), dtype=object)
+    values = to_numbers(distinct.tolist())
+    words = [cell for cell in distinct[np.isnan(values)] if cell.upper() not in MISSING]
+    return distinct[~np.isnan(values) & (values != MISSING_CODE)].tolist(), words
 
 
 def read_measurements(table: Table, column: int, fix: str = "Use a number, or NA if it is missing.") -> Floats:
