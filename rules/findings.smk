@@ -20,6 +20,7 @@ rule find_loci:
         work=files_of_all(work_for_loci),
         indexes=INDEXES,
         calls=CALLS,
+        grm=GRM,
     output:
         tables=each_trait("loci.tsv", "Loci"),
         loci=expand("work/traits/{trait}/loci.npz", trait=PLAN.traits),
@@ -30,7 +31,7 @@ rule find_loci:
         "../envs/find_loci.yaml"
     threads: PLAN.trait_threads
     resources:
-        **PLAN.resources("pvalues", traits=len(PLAN.traits), processes=PLAN.trait_threads),
+        **PLAN.resources("pvalues", traits=len(PLAN.traits), processes=PLAN.trait_threads, grm=True),
     params:
         **tracked(
             PLAN.function_files,

@@ -20,7 +20,7 @@ with step(snakemake) as out:
     genotypes, models, batches = (
         Genotypes(files.indexes),
         load_models(files.model),
-        Batches(files.groups, params.n_batches),
+        Batches(files.groups, params.n_batches, by_chromosome=bool(files.grm)),
     )
     batch = batches[int(snakemake.wildcards.batch)]
     cohorts = [Cohort(genotypes, model) for model in models.values()]

@@ -36,7 +36,7 @@ def write_families(folder):
     write_bed(folder / "cohort", calls, variants, people)
     people = people.assign(age=age, y=np.where(np.arange(len(y)) % 40, y, np.nan), ill=1 * (y > np.quantile(y, 0.7)))
     people.to_csv(folder / "people.csv", index=False)
-    sets = {"A": range(500, 505), "B": range(1000, 1005), "ACROSS": [10, 11, 1010], "ON_X": range(1500, 1505)}
+    sets = {"B": range(1000, 1005), "A": range(500, 505), "ACROSS": [10, 11, 1010], "ON_X": range(1500, 1505)}
     (folder / "sets.txt").write_text("".join(f"{name} rs{row + 1}\n" for name, rows in sets.items() for row in rows))
     settings = {"genotypes": "cohort.bed", "samples": "people.csv", "sets": "sets.txt", "traits": ["y"], "pcs": 0}
     return calls, people, settings | {"covariates": ["age"], "build": "GRCh37", "batches": 1, "simulated": True}

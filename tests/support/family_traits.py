@@ -54,7 +54,7 @@ def mice_ratios(data, trait, n_traits, *, mixed=True, seed=0, levels=(0.05, 0.01
             for name, block in tested.items():
                 for found in _test_sets(model.null([name]), block):
                     n_sets += 1
-                    counts.update((test, level) for test in found for level in levels if found[test].p < level)
+                    counts.update((test, level) for test in found for level in levels if found[test].pvalue < level)
     index = pd.MultiIndex.from_product([null_traits.TESTS, levels], names=["test", "level"])
     return pd.Series([counts[test, level] / (level * n_sets) for test, level in index], index, name=n_sets)
 

@@ -46,11 +46,12 @@ def test_a_mixed_model_tests_every_kind_of_set(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_sparse_mixed_model_gives_the_same_bytes_in_any_batches(tmp_path):
+@pytest.mark.parametrize("grm", ["dense", "sparse"])
+def test_a_mixed_model_gives_the_same_bytes_in_any_batches(tmp_path, grm):
     *_, settings = write_families(tmp_path)
     tables = []
     for batches in (1, 3):
-        results = forked.run(tmp_path, **settings | {"batches": batches}, mixed_model=True, grm="sparse")
+        results = forked.run(tmp_path, **settings | {"batches": batches}, mixed_model=True, grm=grm)
         tables.append((results / "y" / "genes.tsv").read_bytes())
     assert tables[0] == tables[1]
 

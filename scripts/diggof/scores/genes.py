@@ -8,6 +8,7 @@ import numpy as np
 
 from diggof.arrays import Floats
 from diggof.model.interface import Block, NullModel
+from diggof.model.trait_model import GENERAL, WITH_SEX
 from diggof.progress import progress
 from diggof.scores.dosages import Cohort, Selection, marker_block
 from diggof.scores.ld import correlation, least_redundant
@@ -40,7 +41,10 @@ def batch_records(
     cohorts: Sequence[Cohort], batch: Batch, scores: Sequence[VariantScores], rules: MarkerRules
 ) -> Iterator[list[GeneScores]]:
     """For each gene, its record for each trait. `scores` are those of the batch's variants."""
-    for gene, places in progress(batch.each_gene(), "LD", unit="gene", total=len(batch.genes)):
+    genes, model = batch.each_gene(), cohorts[0].model
+    if set(model.parts) - {GENERAL, WITH_SEX}:  # so that each chromosome's model is loaded once
+        genes = iter(sorted(genes, key=lambda each: model.part(each[0].chromosomes, x_linked=each[0].x_linked)))
+    for gene, places in progress(genes, "LD", unit="gene", total=len(batch.genes)):
         yield gene_records(cohorts, gene, [own[places] for own in scores], rules)
 
 

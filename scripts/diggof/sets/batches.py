@@ -88,10 +88,13 @@ def member_genes(groups: Groups) -> Ints:
 
 
 class Batches:
-    """The saved groups, shared among `count` batches."""
+    """The saved groups, shared among `count` batches.
 
-    def __init__(self, path: str | Path, count: int = 1) -> None:
-        self._path, self._count = path, count
+    With `by_chromosome`, each batch holds as few chromosomes as it can, for models that are slow to load for each.
+    """
+
+    def __init__(self, path: str | Path, count: int = 1, *, by_chromosome: bool = False) -> None:
+        self._path, self._count, self._by_chromosome = path, count, by_chromosome
         self._groups, self._variants = load_groups(path), npz.load_frame(path, "variants")
         self._usable = self._variants.pop("usable").to_numpy()
         self._pairs = np.flatnonzero(self._usable[self._groups.members])
@@ -105,7 +108,12 @@ class Batches:
     def __getitem__(self, batch: int) -> Batch:
         loose = self._usable.copy()
         loose[self._members] = False
-        genes = np.flatnonzero(assign_batches(self._sizes, self._count) == batch)
+        if self._by_chromosome:
+            codes, chromosome = pd.factorize(self._variants["chrom"])[0], np.zeros(len(self._sizes), dtype=int)
+            chromosome[self._owners] = codes[self._members]
+            genes = np.flatnonzero(assign_stretches(self._sizes, chromosome, self._count) == batch)
+        else:
+            genes = np.flatnonzero(assign_batches(self._sizes, self._count) == batch)
         return self.of_genes(genes, np.array_split(np.flatnonzero(loose), self._count)[batch])
 
     def of_genes(self, genes: Ints, others: Ints) -> Batch:
@@ -129,11 +137,23 @@ class Batches:
 def assign_batches(sizes: Ints, n_batches: int) -> Ints:
     """A batch for each gene: the costliest run of neighbours goes first, to the lightest batch."""
     run = np.arange(len(sizes)) // int(np.clip(len(sizes) // (16 * n_batches), 1, _NEIGHBOURS))
-    # A fixed cost, work per variant, and the products of the LD matrix.
-    costs = np.bincount(run, weights=(sizes > 0) * 10.0 + sizes + sizes**2.0 / 200)
+    costs = np.bincount(run, weights=_costs(sizes))
     loads = [(0.0, batch) for batch in range(n_batches)]
     batch_of_run = np.empty(len(costs), dtype=int)
     for costliest in np.argsort(-costs, kind="stable"):
         load, batch_of_run[costliest] = loads[0]
         heapq.heapreplace(loads, (load + costs[costliest], loads[0][1]))
     return batch_of_run[run]
+
+
+def assign_stretches(sizes: Ints, chromosome: Ints, n_batches: int) -> Ints:
+    """A batch for each gene: the genes, by chromosome, are cut into stretches of equal cost."""
+    order, batches = np.argsort(chromosome, kind="stable"), np.empty(len(sizes), dtype=int)
+    costs = _costs(sizes)[order]
+    batches[order] = (costs.cumsum() - costs / 2) * n_batches // (costs.sum() + 1)
+    return batches
+
+
+def _costs(sizes: Ints) -> Floats:
+    """A fixed cost, work per variant, and the products of the LD matrix."""
+    return np.asarray((sizes > 0) * 10.0 + sizes + sizes**2.0 / 200)
