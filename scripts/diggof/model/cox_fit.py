@@ -7,6 +7,7 @@ import pandas as pd
 
 from diggof.arrays import Floats, Ints
 from diggof.errors import InputError
+from diggof.io.samples.traits import Trait
 from diggof.model.cox import CoxNull
 from diggof.model.design_matrix import build_design
 from diggof.model.glm import (
@@ -22,6 +23,11 @@ from diggof.model.newton import maximise
 
 _SETTLED = 1e-12  # a person who is expected to have fewer events carries no information
 _WIDEST = 300  # a range of log hazards that only a covariate in the order of the times reaches
+
+
+def fit(trait: Trait, covariates: pd.DataFrame, offset: Floats | None) -> Fit[CoxNull]:
+    assert trait.times is not None
+    return fit_cox(trait.times, trait.values, covariates, offset)
 
 
 def fit_cox(times: Floats, events: Floats, covariates: pd.DataFrame, offset: Floats | None = None) -> Fit[CoxNull]:

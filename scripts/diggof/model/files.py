@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -15,14 +15,10 @@ import numpy as np
 from diggof.io import npz
 from diggof.model.interface import Adjustment
 from diggof.model.trait_model import TraitModel
+from diggof.trait_types import TRAIT_TYPES
 
-# Each model, and its module. A model is a dataclass of arrays, numbers, text and other such dataclasses.
-MODELS = {
-    "DiagonalAdjustment": "diggof.model.diagonal",
-    "CoxNull": "diggof.model.cox",
-    "GlmNull": "diggof.model.diagonal",
-    "MixedNull": "diggof.model.mixed",
-}
+# The modules that hold models, which are dataclasses of arrays, numbers, text and other such dataclasses.
+_MODULES = ["diggof.model.diagonal", "diggof.model.mixed", *(kind.module for kind in TRAIT_TYPES.values())]
 
 
 def save_models(path: str | Path, models: Mapping[str, TraitModel[Adjustment]]) -> None:
@@ -33,8 +29,14 @@ def save_models(path: str | Path, models: Mapping[str, TraitModel[Adjustment]]) 
             digest = hashlib.sha256(f"{value.dtype}{value.shape}".encode() + value.tobytes()).hexdigest()
             arrays[digest] = value
             return {"array": digest}
-        if (kind := type(value).__name__) in MODELS:
-            return {"kind": kind, "fields": {field.name: entry(getattr(value, field.name)) for field in fields(value)}}
+        if is_dataclass(value):
+            kind = type(value).__name__
+            module = next(name for name in _MODULES if hasattr(import_module(name), kind))
+            return {
+                "kind": kind,
+                "module": module,
+                "fields": {f.name: entry(getattr(value, f.name)) for f in fields(value)},
+            }
         return value
 
     index = {
@@ -62,7 +64,7 @@ class _File:
         if not isinstance(entry, dict):
             return entry
         if "kind" in entry:
-            kind = getattr(import_module(MODELS[entry["kind"]]), entry["kind"])
+            kind = getattr(import_module(entry["module"]), entry["kind"])
             return kind(**{name: self.build(item) for name, item in entry["fields"].items()})
         if (array := self._arrays.get(entry["array"])) is None:
             array = self._arrays[entry["array"]] = npz.load_array(self._path, entry["array"])

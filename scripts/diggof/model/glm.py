@@ -10,6 +10,7 @@ from scipy import special
 
 from diggof.arrays import Bools, Floats
 from diggof.errors import InputError
+from diggof.io.samples.traits import Trait
 from diggof.model.design_matrix import Design, build_design
 from diggof.model.diagonal import GlmNull
 from diggof.model.interface import NullModel
@@ -29,6 +30,10 @@ class Fit(Generic[Model]):
     estimates: pd.DataFrame  # term, estimate, se
     redundant: list[str]  # constant or collinear terms
     separated: list[str]  # the levels and covariates that settle the trait for some people
+
+
+def fit(trait: Trait, covariates: pd.DataFrame, offset: Floats | None) -> Fit[GlmNull]:
+    return fit_glm(trait.values, trait.kind, covariates, offset)
 
 
 def fit_glm(y: Floats, kind: str, covariates: pd.DataFrame, offset: Floats | None = None) -> Fit[GlmNull]:

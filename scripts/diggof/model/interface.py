@@ -1,4 +1,4 @@
-"""What scores and LD ask of a model. A new null model implements `NullModel`, and is listed in model/files.py.
+"""What scores and LD ask of a model. A new null model implements `NullModel`, and is listed in trait_types.py.
 
 Under the null hypothesis, the scores of genotypes G (variants, people) are U = G r, and their covariance is
 V = G P G'. No caller knows P, which need not be diagonal. Both r and P ignore a shift of a row of G.

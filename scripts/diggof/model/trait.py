@@ -3,6 +3,7 @@
 import logging
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,14 @@ from scipy import special
 from diggof.arrays import Bools, Floats
 from diggof.errors import InputError
 from diggof.io.samples.traits import Trait
-from diggof.model.cox_fit import fit_cox
 from diggof.model.diagonal import GlmNull
-from diggof.model.glm import Fit, fit_glm
+from diggof.model.glm import Fit
 from diggof.model.interface import NullModel
 from diggof.model.people import complete_people
 from diggof.model.refit import Background, PlainTrait, Refit
 from diggof.model.trait_model import GENERAL, WITH_SEX, TraitModel
 from diggof.status import Status
+from diggof.trait_types import TRAIT_TYPES
 
 log = logging.getLogger(__name__)
 
@@ -87,9 +88,7 @@ def fit_trait(
 
 def fit_model(trait: Trait, covariates: pd.DataFrame, offset: Floats | None = None) -> Fit[NullModel]:
     """The model of independent people for a trait with no missing value."""
-    if trait.times is not None:
-        return fit_cox(trait.times, trait.values, covariates, offset)
-    return fit_glm(trait.values, trait.kind, covariates, offset)
+    return import_module(TRAIT_TYPES[trait.kind].module).fit(trait, covariates, offset)
 
 
 def _without_unpredicted(name: str, status: pd.Series, unpredicted: Bools) -> pd.Series:

@@ -156,7 +156,7 @@ def _from_numbers(table: Table, column: int, values: Floats, kind: str, case: st
             f"{where} holds only {show(shown)}, and is analysed as continuous. If some of these mean missing, "
             "write NA for them; if not, give it the type `continuous`."
         )
-    return Trait("continuous", values)
+    return Trait("continuous" if kind == "auto" else kind, values)
 
 
 def _from_words(table: Table, column: int, words: list[str], case: str | None, where: str) -> Floats:

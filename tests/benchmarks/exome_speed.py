@@ -1,0 +1,63 @@
+"""CPU time of an exome study from raw files to report, beside `plink2 --glm` on one of its traits.
+
+50,000 people resampled from als_simulated, 300 genes of 100 variants, and ten covariates.
+"""
+
+import argparse
+import resource
+import shutil
+import tempfile
+from pathlib import Path
+
+import common  # isort: skip
+import exomes
+
+from support.filesets import run_tool
+from support.workflow import DIGGOF, call, write_config
+
+AGGREGATES = {"weights": "beta", "tests": ["hc", "bj", "diggof", "burden", "skat", "skato", "acatv", "omnibus"]}
+PER_GENE = ["compute_scores", "estimate_ld", "compute_pvalues"]
+
+
+def children_cpu():
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
+
+
+def timed_run(folder, name, env=None, **settings):
+    """The run's CPU seconds in all, and the usage of its steps."""
+    shutil.rmtree(folder / name, ignore_errors=True)
+    config, start = write_config(folder, **exomes.SETTINGS, **settings, output=name), children_cpu()
+    outcome = call([*DIGGOF, "run", config, "--cores", "2"], env=env, timeout=3600)
+    assert outcome.code == 0, outcome.screen
+    cpu, steps = children_cpu() - start, common.step_usage(folder / name)
+    print(f"\n{name}: {cpu:.0f} s of CPU\n{steps.round(1).to_string()}", flush=True)
+    return cpu, steps
+
+
+def ten_traits(folder):
+    people, start = folder / "people.tsv", children_cpu()
+    model = ["--pheno", people, "--pheno-name", "t0", "--covar", people, "--covar-name", *exomes.COVARIATES]
+    run_tool("plink2", "--bfile", folder / "c", *model, "--glm", "hide-covar", "--threads", 2, "--out", folder / "gwas")
+    peer = children_cpu() - start
+    plain, _ = timed_run(folder, "ten_traits", traits=exomes.TRAITS)
+    print(f"plink2 --glm, one trait: {peer:.0f} s of CPU; ratio {plain / peer:.2f}", flush=True)
+    weighted, _ = timed_run(folder, "aggregates", traits=exomes.TRAITS, **AGGREGATES)
+    print(f"The aggregate tests add {weighted / plain - 1:.0%}.")
+
+
+def binary_trait(folder, earlier):
+    versions = {"binary": None} | ({"binary_earlier": {"PYTHONPATH": str(earlier / "scripts")}} if earlier else {})
+    for name, env in versions.items():
+        _, steps = timed_run(folder, name, env, traits=["y"], qc={"relatives": "skip"})
+        print(f"Scores, LD and p-values: {steps['cpu_s'][PER_GENE].sum():.1f} s of CPU")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--earlier", type=Path, help="a checkout of another version, to time on the binary trait")
+    earlier = parser.parse_args().earlier
+    with tempfile.TemporaryDirectory() as scratch:
+        exomes.write_exomes(Path(scratch), 50_000, 300)
+        ten_traits(Path(scratch))
+        binary_trait(Path(scratch), earlier)
