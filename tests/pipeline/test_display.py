@@ -23,7 +23,7 @@ def test_the_time_left_follows_finished_jobs_and_the_slots():
     assert seconds_left(jobs, minutes, 1, 30) == pytest.approx(15 + 4 * 60)
     assert seconds_left(jobs, minutes, 200, 30) == pytest.approx(15 + 60)
     assert seconds_left(jobs[:3], minutes, 1, 1025) > 100  # an overdue job is not about to end
-    assert seconds_left(jobs[1:], minutes, 1, 30) is None
+    assert seconds_left(jobs[2:], minutes, 1, 30) is None
 
 
 @pytest.mark.parametrize("live", [False, True])

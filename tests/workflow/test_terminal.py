@@ -65,3 +65,11 @@ def test_conda_prefix_relative(tmp_path):
         command("run", "conda-prefix-relative/config.yaml", *flags, cwd=tmp_path)
     assert (tmp_path / "shared_envs").is_dir()
     assert not list(study.rglob("shared_envs"))
+
+
+def test_a_locked_folder_says_how_to_unlock_it(tmp_path):
+    (locks := tmp_path / "results/.snakemake/locks").mkdir(parents=True)
+    (locks / "0.output.lock").write_text("run.json\n")
+    outcome = command("run", write_small(tmp_path))
+    assert "config.yaml --unlock`" in outcome.last_line
+    assert "Exception" not in outcome.screen

@@ -27,7 +27,8 @@ class Display:
         self.recorded = False  # whether run.json is among the run's targets
         self.leftovers: list[str] = []
         self.warned: list[str] = []
-        self.errors: list[str] = []
+        self.error = ""  # the first that Snakemake logged
+        self.failed = ""  # the rule of the last job that failed
         self.detail = ""  # how far the step that last spoke has come
         self._jobs: dict[int, Job] = {}
         self._minutes: dict[str, float] = {}
@@ -63,9 +64,9 @@ class Display:
                 self._finish(self._jobs[event["job"]])
             case "failed" if event["job"] in self._jobs:
                 self._jobs[event["job"]].started = None
-                self.errors.append(f"A job of step {self._jobs[event['job']].rule} failed. {event['text']}")
+                self.failed = self._jobs[event["job"]].rule
             case "error":
-                self.errors.append(event["text"])
+                self.error = self.error or event["text"]
             case "environment":
                 if not self._environments:
                     self._print("Building conda environments, which takes some minutes the first time.")
@@ -106,8 +107,9 @@ class Display:
                     facts = [note["text"] for note in notes if note["level"] != "warning"]
                     self._outcomes[job.stage] = "".join(facts[-1:])
         while self._stages and all(each.ended for each in self._jobs.values() if each.stage == self._stages[0]):
-            outcome = printable(self._outcomes.get(self._stages[0], ""))
-            self._print(f"{self._title():<27}{duration(job.ended - self._since):>7}  {outcome}".rstrip())
+            self._print(f"{self._title():<27}{duration(job.ended - self._since):>7}")
+            if outcome := self._outcomes.get(self._stages[0]):
+                self._print(wrap(f"      {outcome}"))
             self._stages.pop(0)
             self._since = job.ended
 

@@ -16,7 +16,7 @@ class Job:
 
 
 def seconds_left(jobs: Collection[Job], minutes: Mapping[str, float], slots: int, now: float) -> float | None:
-    """An estimate, or None until two jobs have ended.
+    """An estimate, or None until a job has ended.
 
     A job should take as long as the finished ones of its rule. Where there are none, it should use the same share
     of the `minutes` that its rule asks a scheduler for as the finished jobs did. Rules follow one another, and the
@@ -28,7 +28,7 @@ def seconds_left(jobs: Collection[Job], minutes: Mapping[str, float], slots: int
             waiting[job.rule].append(0.0 if job.started is None else now - job.started)
         elif job.started is not None:
             took[job.rule].append(job.ended - job.started)
-    if sum(map(len, took.values())) < 2:
+    if not took:
         return None
     pace = sum(map(sum, took.values())) / max(sum(minutes[rule] * len(times) for rule, times in took.items()), 1)
     total = 0.0

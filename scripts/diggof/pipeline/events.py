@@ -67,7 +67,7 @@ class Teller(logging.Handler):
         elif event == "job_finished":
             tell("finished", job=record.__dict__["job_id"])
         elif event == "job_error":
-            tell("failed", job=record.__dict__["jobid"], text=text)
+            tell("failed", job=record.__dict__["jobid"])
         elif record.levelno >= logging.ERROR:
             tell("error", text=text)
         elif text.startswith("Creating conda environment"):

@@ -15,7 +15,7 @@ from diggof.errors import InputError
 from diggof.pipeline.display import Display
 from diggof.pipeline.events import WATCHED
 from diggof.pipeline.flags import TALKING_FLAGS, anchored, from_here, has_flag
-from diggof.pipeline.messages import failure
+from diggof.pipeline.messages import failure, unexplained
 from diggof.pipeline.paths import ROOT
 from diggof.pipeline.step import ERROR_PREFIX
 from diggof.pipeline.transcript import Transcript
@@ -43,7 +43,8 @@ def run_watched(
     if not echo and "LockException" not in transcript.without_a_run:
         print(transcript.without_a_run, end="", file=sys.stderr, flush=True)
     if code:
-        print(failure(output, resume, started, display.errors if display.planned else []), file=sys.stderr)
+        account = unexplained(output, display.error, display.failed) if display.planned else ""
+        print(failure(output, resume, started, account), file=sys.stderr)
     return code
 
 

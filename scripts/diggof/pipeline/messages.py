@@ -54,10 +54,10 @@ def resume_command(config: str | Path, flags: Sequence[str] = ()) -> str:
     return shlex.join(["diggof", "run", str(config), *flags])
 
 
-def failure(output: Path, command: str, since: float, errors: Sequence[str] = ()) -> str:
+def failure(output: Path, command: str, since: float, account: str = "") -> str:
     """How to resume with `command`, then the first error that a step logged after the time `since`.
 
-    If no step could say why, the first of Snakemake's `errors` stand in.
+    If no step could say why, the `account` stands in.
     """
     logs = sorted((path.stat().st_mtime, path) for path in (output / "logs").rglob("*.log"))
     logs = [(changed, path) for changed, path in logs if path != output / TRANSCRIPT]
@@ -73,9 +73,16 @@ def failure(output: Path, command: str, since: float, errors: Sequence[str] = ()
             f"\n{ERROR_PREFIX}{_short(output)} is locked by a run that was killed or is still going. "
             f"If none is going, run `{command} --unlock`, then resume with `{command}`."
         )
-    said = ["", *"\n".join(errors).splitlines()[:_SHOWN_ERROR_LINES]]
-    said += [f"Snakemake's whole account is in {_short(output / TRANSCRIPT)}."] * bool(errors)
-    return "\n".join([*said, f"{ERROR_PREFIX}the run stopped early. {_how_to_resume(command)}"])
+    return f"\n{account}{ERROR_PREFIX}the run stopped early. {_how_to_resume(command)}"
+
+
+def unexplained(output: Path, error: str, rule: str) -> str:
+    """What is known of a failure that no step logged: Snakemake's `error`, and the `rule` of the job."""
+    lines = error.splitlines()[:_SHOWN_ERROR_LINES]
+    if rule:
+        advice = f"If it was killed for memory or time, add --set-resources {rule}:mem_mb=N {rule}:runtime=MINUTES."
+        lines.append(wrap(f"A job of step {rule} ended without a message. {advice}"))
+    return "\n".join([*lines, f"Snakemake's whole account is in {_short(output / TRANSCRIPT)}.", ""])
 
 
 def interrupted(command: str) -> str:
