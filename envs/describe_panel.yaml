@@ -3,5 +3,7 @@ channels:
 dependencies:
   - python=3.11
   - numpy=2.4.6
+  - openpyxl=3.1.5
   - pandas=3.0.6
   - scipy=1.17.1
+  - zstandard=0.25.0
