@@ -2,7 +2,7 @@
 
 import tempfile
 from collections import Counter
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +19,7 @@ from support.filesets import open_store
 from support.qc import checked
 
 HERITABILITY = 0.5
+LEVELS = (0.05, 0.01, 0.001)
 # A trait's type, and its values given a standard normal liability.
 TRAITS = {
     "normal": ("continuous", lambda liability: liability),
@@ -30,7 +31,7 @@ TRAITS = {
 _SET_SIZE, _CAUSES, _SIBLINGS = 10, 500, 4
 
 
-def mice_ratios(data, trait, n_traits, *, mixed=True, seed=0, levels=(0.05, 0.01, 0.001)):
+def mice_ratios(data, trait, n_traits, *, mixed=True, seed=0, levels=LEVELS):
     """By test and level, in the mice of the folder `data`, with two PCs. The Series' name is the number of sets.
 
     Each trait comes from 500 variants of the odd chromosomes. Sets are ten neighbours on the even ones.
@@ -65,9 +66,7 @@ def sibship_ratios(data, trait, fits, shifts, *, n_families=1000, corrected=True
     Moving the genotypes along by whole families gives another null data set under the same fitted model.
     """
     (kind, values), rng, n = TRAITS[trait], np.random.default_rng(seed), _SIBLINGS * n_families
-    family, parents = np.arange(n) // _SIBLINGS, null_traits.rare_variants(data, 2 * n_families).toarray()
-    calls = sum(rng.random((len(parents), n)) < parents[:, side + family] / 2 for side in (0, n_families))
-    blocks = null_traits.windows(csr_array(calls[calls.any(axis=1)].astype(float)))
+    family, (blocks, regions) = np.arange(n) // _SIBLINGS, _sibship_windows(data, n_families)
     together, z = csr_array(np.vstack([block.toarray() for block in blocks])), []
     with tempfile.TemporaryDirectory() as folder:
         refit = partial(refit_mixed, grm=pedigree_grm(Path(folder), family), chromosomes=())
@@ -78,8 +77,18 @@ def sibship_ratios(data, trait, fits, shifts, *, n_families=1000, corrected=True
             z.append(null_traits.z_scores(model, null_traits.shifted(together, moves), corrected))
     z = np.concatenate(z).reshape(-1, together.shape[0])
     parts = np.split(z, np.cumsum([block.shape[0] for block in blocks])[:-1], axis=1)
-    counts = sum(null_traits.rejections(part, null_traits.regions(b)) for part, b in zip(parts, blocks, strict=True))
+    counts = sum(null_traits.rejections(part, own) for part, own in zip(parts, regions, strict=True))
     return (counts / (len(z) * len(blocks) * counts.index.get_level_values("level"))).rename(len(z) * len(blocks))
+
+
+@cache
+def _sibship_windows(data, n_families):
+    """The markers of two windows among the children of the first people, and each window's rejection regions."""
+    rng, family = np.random.default_rng(0), np.arange(_SIBLINGS * n_families) // _SIBLINGS
+    parents = null_traits.rare_variants(data, 2 * n_families).toarray()
+    calls = sum(rng.random((len(parents), len(family))) < parents[:, side + family] / 2 for side in (0, n_families))
+    blocks = null_traits.windows(csr_array(calls[calls.any(axis=1)].astype(float)))[::2]
+    return blocks, [null_traits.regions(block, levels=LEVELS) for block in blocks]
 
 
 def _liability(genetic, rng):
@@ -93,3 +102,12 @@ def _test_sets(model, block):
     for start in range(0, len(z) - _SET_SIZE + 1, _SET_SIZE):
         own = slice(start, start + _SET_SIZE)
         yield set_tests(z[own], corr[own, own], null_traits.TESTS, precision=0.2, seed=start)
+
+
+def family_rows(data):
+    """The rows of the table of false-positive rates that concern relatives. `data` holds the public cohorts."""
+    mice, als = data / "hs_mice", data / "als_simulated"
+    rows = {"Mice, normal, no mixed model": mice_ratios(mice, "normal", 4, mixed=False)}
+    rows |= {f"Mice, {trait}, mixed model": mice_ratios(mice, trait, 32) for trait in ("normal", "binary, 30% cases")}
+    skewed = ("normal", "log-normal", "binary, 5% cases", "binary, 1% cases")
+    return rows | {f"Sibships, {trait}, mixed model": sibship_ratios(als, trait, 100, 500) for trait in skewed}
