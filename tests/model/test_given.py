@@ -1,5 +1,7 @@
 """A model given a variant, against a fit that has the variant among its covariates."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,10 +10,14 @@ from scipy.sparse import csr_array
 
 from diggof.io.samples.traits import Trait
 from diggof.model.given import given_variant
+from diggof.model.mixed_fit import refit_mixed
 from diggof.model.trait import fit_model
 from diggof.model.trait_model import GENERAL, TraitModel
 from diggof.scores.dosages import DenseDosages
 from diggof.scores.variants import score_block
+from support.families import fit_among, grm_of, write_families
+from support.filesets import open_store
+from support.models import z_of_calls
 
 N = 1500
 
@@ -55,3 +61,21 @@ def test_scores_are_those_of_a_new_fit(kind, missing):
         assert model.covariance(block[1:]) == pytest.approx(refit.covariance(own[1:]), rel=1e-4)
     corrected = score_block(model, DenseDosages(calls).block, saddlepoint=True)[2]
     assert corrected == pytest.approx(score_block(refit, own, saddlepoint=True)[2], abs=0.1, nan_ok=True)
+
+
+@pytest.mark.parametrize(("kind", "missing"), [("continuous", 0), ("continuous", 0.05), ("binary", 0.05)])
+def test_a_mixed_model_comes_close_to_a_new_fit(kind, missing, tmp_path):
+    rng = np.random.default_rng(0)
+    background, _, _ = write_families(tmp_path)
+    refit = partial(refit_mixed, grm=grm_of(tmp_path, open_store(tmp_path, tmp_path / "cohort.bed")), chromosomes=())
+    lead = np.where(rng.random(400) < missing, np.nan, background[1000])
+    calls = np.where(rng.random((40, 400)) < np.linspace(0, 1, 40)[:, None], background[1000], background[1001:1041])
+    y = rng.normal(size=500) @ background[:500] / 20 + 1.2 * background[1000] + calls[0] / 2 + rng.normal(size=400)
+    y = y if kind == "continuous" else 1.0 * (y > np.quantile(y, 0.7))
+    age = {"age": rng.normal(size=400)}
+    found = z_of_calls(given(fit_among(y, kind, age, refit).model.null(), kind, lead), calls)
+    again = fit_among(y, kind, age | {"lead": lead}, refit).model
+    expected = z_of_calls(again.null(), calls[:, again.people])
+    assert np.isnan(found).tolist() == np.isnan(expected).tolist() == [False] * 39 + [True]
+    assert found[:-1] == pytest.approx(expected[:-1], rel=0.1, abs=0.3)  # a new fit has new variance components
+    assert np.std(found[:-1]) == pytest.approx(np.std(expected[:-1]), rel=0.07)

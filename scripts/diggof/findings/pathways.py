@@ -18,9 +18,10 @@ FEWEST_GENES = 50  # in the run
 
 _FEWEST_MEMBERS = 2
 _TOP_GENES = 5
+_KNOTS, _GENES_BEYOND_KNOT = (0.5, 0.15, 0.04, 0.01), 30  # shares of the genes, the largest first
 _MHC = "6", 25_000_000, 34_000_000  # wide enough for every human build
-# What one locus may add to a pathway's z. Alone, it then gives no p-value below 0.067.
-_ALLOWANCE = 1.5
+# What one locus may add to a pathway's z. Alone, it then gives no p-value below 0.02.
+_ALLOWANCE = 2.0
 _STRICT_ALLOWANCE = 0.5  # for the MHC and the strongest loci
 _STRONGEST_LOCI = 3
 _SMALLEST_P = 5e-324
@@ -103,7 +104,11 @@ def _covariates(genes: pd.DataFrame, ld: GeneLD) -> Floats:
     length = np.maximum(genes["end"] - genes["start"], 0).to_numpy(float) + 1
     tagged = 1 + (size - 1) * ld.mean_r2
     on_x = genes["chrom"].to_numpy() == "X"
-    return np.column_stack([size, np.log(size), length, np.log(length), np.log(tagged), np.sqrt(size * tagged), on_x])
+    # A smooth curve in size leaves the largest genes above it.
+    knots = np.quantile(np.log(size), [1 - share for share in _KNOTS if share * len(size) >= _GENES_BEYOND_KNOT])
+    bends = np.maximum(np.log(size)[:, None] - knots, 0)
+    plain = [size, np.log(size), length, np.log(length), np.log(tagged), np.sqrt(size * tagged), on_x]
+    return np.column_stack([*plain, bends])
 
 
 def _regions(genes: pd.DataFrame, loci: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:

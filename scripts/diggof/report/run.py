@@ -22,7 +22,7 @@ from diggof.status import Status
 
 # Top genes are shared out among the traits, which bounds the page's size and the time to draw it.
 _TOP_GENES_IN_ALL = 30
-_TOP_GENES_WITHOUT_HITS = 3
+_FEW_TRAITS = 3  # up to which each shows three genes, significant or not
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,8 @@ def _read_trait(files: RunFiles, record: dict[str, Any], place: int) -> Trait:
     name, facts = list(record["traits"].items())[place]
     results = read_genes(files.genes[place], name, facts["tests"], facts["methods"], config.alpha, config.simulated)
     room = max(_TOP_GENES_IN_ALL // len(record["traits"]), 1)
-    details = load_details(files.details[place])[: min(room, max(len(results.hits), _TOP_GENES_WITHOUT_HITS))]
+    fewest = 3 if len(record["traits"]) <= _FEW_TRAITS else 1
+    details = load_details(files.details[place])[: min(room, max(len(results.hits), fewest))]
     top = describe_genes(details, results, config)
     members, by_gene = count_members(files.members[place], [detail.gene for detail in details])
     return Trait(
