@@ -341,13 +341,13 @@ properties:
     enum: [marginal, joint, decorrelated]
     default: marginal
   tests:
-    description: Tests by name (hc, bj, rbj, rhc, ks, minp, simes, ghc, gbj, skat, diggof and more), or with settings of their own.
+    description: Tests by name ({tests}), or with settings of their own.
     type: array
     minItems: 1
     items: {type: [string, number, object]}
     default: [hc, bj, diggof]
   methods:
-    description: P-value methods (auto, simulation, independent, exact, wam, loess, ecc, moments). The first gives the main columns.
+    description: P-value methods ({methods}). The first gives the main columns.
     type: array
     minItems: 1
     uniqueItems: true

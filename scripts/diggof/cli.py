@@ -38,7 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     again = shlex.join(["diggof", *(sys.argv[1:] if arguments is None else arguments)])
     try:
         if options.command == "init":
-            path = write_config(options.folder)
+            path = write_config(options.folder, exome=options.exome)
             print(f"Wrote {path}. Edit it, then run: diggof check {path}")
         elif options.command == "check":
             check(options.config)
@@ -112,6 +112,7 @@ def _parser() -> argparse.ArgumentParser:
 
     example = command("example", "run the bundled example; results in DIR/results", _SNAKEMAKE_FLAGS)
     init = command("init", "write a commented config to DIR/config.yaml")
+    init.add_argument("--exome", action="store_true", help="start with masks, weights and the omnibus test")
     checker = command("check", "validate every input and print what would be analysed")
     runner = command("run", "run the analysis that a config describes", _SNAKEMAKE_FLAGS)
     paper = command("reproduce", "reproduce the paper on simulated data; results in DIR/results", _SNAKEMAKE_FLAGS)

@@ -11,6 +11,8 @@ from typing import Any
 import jsonschema
 import yaml
 
+from diggof.engine.pvalues.methods import METHODS
+from diggof.engine.registry import TESTS
 from diggof.errors import InputError
 from diggof.pipeline.paths import ROOT
 
@@ -41,9 +43,12 @@ _BOUNDS = {
 
 @cache
 def schema() -> Node:
-    """The schema, with each `$ref` replaced by what it names."""
+    """The schema, with each `$ref` replaced by what it names, and the names of the tests and methods filled in."""
     document = yaml.safe_load((ROOT / "config" / "schema.yaml").read_text(encoding="utf-8"))
     definitions = document.pop("$defs")
+    for key, names in (("tests", TESTS), ("methods", METHODS)):
+        node = document["properties"][key]
+        node["description"] = node["description"].format(**{key: ", ".join(names)})
 
     def inline(node: Any) -> Any:
         if not isinstance(node, dict):

@@ -12,17 +12,33 @@ from diggof.pipeline.paths import ROOT
 
 _HEADER = """\
 # Settings of a diggof run. Relative paths start at this file's folder.
-# Fill in the first four, then run `diggof check` on this file. The rest show their defaults.
+# Fill in the first {}, then run `diggof check` on this file. The rest show their defaults.
+## {}
 """
+_FOR_EXOMES = "five", "The masks' labels are those of VEP and SnpEff. docs/annotations.md has other annotators'."
+_FOR_OTHERS = "four", "For rare variants, `diggof init DIR --exome` starts with masks, weights and the omnibus test."
 _REQUIRED = {"genotypes": "cohort.bed", "samples": "samples.tsv", "traits": ["disease"], "genes": "genes.bed"}
+_LOSS_OF_FUNCTION = ["stop_gained", "frameshift_variant", "splice_donor_variant", "splice_acceptor_variant"]
+_EXOME = _REQUIRED | {
+    "genotypes": "exomes.vcf.gz",
+    "annotations": "exomes.vep.vcf.gz",
+    "masks": {
+        "lof": {"labels": _LOSS_OF_FUNCTION, "max_maf": 0.01},
+        "lof_missense": {"labels": [*_LOSS_OF_FUNCTION, "missense_variant"], "max_maf": 0.01},
+        "lof_missense_rare": {"labels": [*_LOSS_OF_FUNCTION, "missense_variant"], "max_maf": 0.001},
+    },
+    "weights": "beta",
+    "tests": ["omnibus", "diggof", "burden", "skat"],
+}
 
 
-def write_config(folder: Path) -> Path:
-    """Write folder/config.yaml, with every setting and what it means."""
-    properties = schema()["properties"]
-    blocks = [f"{_comment(properties[key], '')}{key}: {_inline(value)}\n" for key, value in _REQUIRED.items()]
-    blocks += [_optional(key, node, "") for key, node in properties.items() if key not in _REQUIRED]
-    return _write(folder / "config.yaml", "\n".join([_HEADER, *blocks]).encode())
+def write_config(folder: Path, *, exome: bool = False) -> Path:
+    """Write folder/config.yaml, with every setting and what it means. That for exomes has masks and weights."""
+    properties, given = schema()["properties"], _EXOME if exome else _REQUIRED
+    header = _HEADER.format(*_FOR_EXOMES if exome else _FOR_OTHERS)
+    blocks = [_comment(properties[key], "") + _setting(key, value) for key, value in given.items()]
+    blocks += [_optional(key, node, "") for key, node in properties.items() if key not in given]
+    return _write(folder / "config.yaml", "\n".join([header, *blocks]).encode())
 
 
 def copy_example(folder: Path) -> Path:
@@ -31,6 +47,12 @@ def copy_example(folder: Path) -> Path:
         _write(folder / "example" / source.name, source.read_bytes())
     config = (ROOT / "config" / "example.yaml").read_bytes().replace(b"../results", b"results")
     return _write(folder / "config.yaml", config)
+
+
+def _setting(key: str, value: Any) -> str:
+    if not isinstance(value, dict):
+        return f"{key}: {_inline(value)}\n"
+    return f"{key}:\n" + "".join(textwrap.indent(_setting(name, item), "  ") for name, item in value.items())
 
 
 def _optional(key: str, node: Node, indent: str) -> str:
@@ -48,7 +70,7 @@ def _comment(node: Node, indent: str) -> str:
 
 
 def _inline(value: Any) -> str:
-    return yaml.safe_dump(value, default_flow_style=True).removesuffix("...\n").strip()
+    return yaml.safe_dump(value, default_flow_style=True, width=200).removesuffix("...\n").strip()
 
 
 def _write(path: Path, content: bytes) -> Path:

@@ -19,7 +19,7 @@ from diggof.engine.spec import TestSpec
 from diggof.engine.transform import Transformation
 
 _KNOTS = 64  # at which an aggregate test's p-value is tabulated
-_STEPS = (1, 3, 12, 100)  # the multiples of its smallest useful p-value at which a gGOF test's is
+_STEPS = (0, 1.1, 2.5, 4.5, 7, 10)  # a gGOF test's is at these log multiples of its smallest useful p-value
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def tabulated(
         knots = np.array([test.critical_level(log_size) for log_size in log_sizes])
         return lambda z: np.interp(test.levels(z[..., used]), knots, log_sizes)
     members, null = build_members(spec, prepared.null.corr), prepared.null
-    steps = [log_size for step in _STEPS if (log_size := log_least + log(step)) < log(0.2)]
+    steps = [log_size for step in _STEPS if (log_size := log_least + step) < log(0.2)]
     log_sizes = np.array([log(0.9), log(0.6), log(0.3), *reversed(steps), log_least - 1])
     levels = np.maximum.accumulate([critical_levels(members, log_size, null, method)[0] for log_size in log_sizes])
 

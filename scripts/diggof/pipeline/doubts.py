@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Iterator
 
+from diggof.engine.registry import TESTS
+from diggof.engine.spec import parse_test
 from diggof.settings import Config
 
 log = logging.getLogger(__name__)
@@ -36,6 +38,9 @@ def _doubts(config: Config) -> Iterator[str]:
         yield "`pcs_file` is not used, as `pcs` is 0. Set `pcs` to the number of components to adjust for."
     if config.bgen_samples and not any(source.lower().endswith(".bgen") for source in config.sources):
         yield "`bgen_samples` is not used, as no genotype file is a BGEN. Traits and covariates go under `samples`."
+    if config.weights and not any(parse_test(test).entry.weighted for test in config.tests):
+        weighted = ", ".join(name for name, entry in TESTS.items() if entry.weighted)
+        yield f"`weights` is not used, as none of `tests` takes weights. Those that do are {weighted}."
     if config.matching.min_share == 0:
         yield "`matching.min_share` is 0, so a GWAS of another genome build will not stop the run."
     for name, mask in config.masks.items():
