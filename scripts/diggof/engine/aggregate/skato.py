@@ -18,6 +18,8 @@ from diggof.engine.gof.statistic import log_pvalues, z_thresholds
 
 GRID = np.array([0, 0.01, 0.04, 0.09, 0.16, 0.25, 0.5])  # of ρ, and 1, which is the burden test itself
 _FARTHEST = log(1e-100)  # beyond it, the p-value keeps its ratio to the smallest member's
+LOWEST_RATIO = 0.8  # of the approximate p-value to the exact one
+_CHECKED_BELOW = log(0.1)  # at a larger member p-value the approximation is closer than that
 
 
 class ExactSkatO(PValued):
@@ -76,7 +78,10 @@ class ExactSkatO(PValued):
 
 
 class SkatO(ExactSkatO):
-    """Each quantile is that of a chi-square of the same kurtosis, and the rest of y is taken to have mean 0."""
+    """Each quantile is that of a chi-square of the same kurtosis, and the rest of y is taken to have mean 0.
+
+    That can halve a small p-value where one marker outweighs the others, so the exact one sets a floor.
+    """
 
     def __init__(self, corr: Floats, weights: Floats, sided: int) -> None:
         super().__init__(corr, weights, sided)
@@ -84,6 +89,10 @@ class SkatO(ExactSkatO):
         self.degrees, self.scales = squares**2 / fourths, np.sqrt(fourths / squares)
 
     def _excess(self, log_p: float, last: float) -> float:
+        floor = LOWEST_RATIO * (1 + super()._excess(log_p, last)) - 1 if log_p < _CHECKED_BELOW else 0.0
+        return max(self._approximate_excess(log_p, last), floor)
+
+    def _approximate_excess(self, log_p: float, last: float) -> float:
         quantiles = (chdtri(self.degrees, exp(log_p)) - self.degrees) * self.scales + self.means
         mean, own = self.variances.sum(), self.variances @ self.variances
         # The cross terms of the rest with the burden are kept only as variance.
