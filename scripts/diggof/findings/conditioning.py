@@ -32,7 +32,8 @@ class FromGenotypes:
 
     def records(self, genes: Sequence[Gene], lead: Marker) -> Iterator[GeneScores | Withheld]:
         table = self.scored.table
-        numbers = table.index.intersection(np.concatenate([gene.variants for gene in genes]))
+        numbers = np.unique(np.concatenate([gene.variants for gene in genes]))
+        numbers = numbers[table.index.get_indexer(numbers) >= 0]
         cohort = Cohort(self.scored.cohort.genotypes, self.with_variant(self.scored.dosages(lead)))
         given = None
         for gene in genes:

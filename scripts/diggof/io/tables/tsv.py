@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 _ROWS_AT_ONCE = 100_000
@@ -54,6 +55,8 @@ def _read_csv(path: str | Path, text: Sequence[str], options: dict[str, Any]) ->
 
 def _unguarded(table: pd.DataFrame, text: Sequence[str]) -> pd.DataFrame:
     for name in table.columns.intersection(text):
+        if "'" not in "".join(np.asarray(table[name].array)):  # the usual case, and quick to see
+            continue
         guarded = table[name].str.startswith("'")
         table.loc[guarded, name] = [c[1:] if _FORMULA.match(c) else c for c in table.loc[guarded, name]]
     return table
