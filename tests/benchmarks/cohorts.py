@@ -12,23 +12,27 @@ SETTINGS = {"genotypes": "c.bed", "samples": "people.tsv", "traits": ["y"], "cov
 SETTINGS |= {"genes": "genes.bed", "simulated": True}
 
 
-def write_unlinked(folder, n_people, n_variants):
-    """Two populations, 1% of calls missing, and no LD, so that pruning removes nothing and has most to do."""
-    rng = np.random.default_rng(0)
+def unlinked_rows(n_people, n_variants, rng, lowest=0.02):
+    """Packed calls of two populations, 1% missing, with no LD, so that pruning removes nothing and has most to do."""
     codes = (np.arange(256)[:, None] >> np.arange(0, 8, 2)) & 3
     tables = []  # each byte of four calls is drawn from the table for its allele frequency
-    for p in np.linspace(0.02, 0.5, 49):
+    for p in np.linspace(lowest, 0.5, 49):
         chances = np.array([0.99 * p * p, 0.01, 0.99 * 2 * p * (1 - p), 0.99 * (1 - p) ** 2])[codes].prod(axis=1)
         tables.append(chances.cumsum().searchsorted((np.arange(2**16) + 0.5) / 2**16).astype(np.uint8))
     width = -(-n_people // 4)
+    for first in rng.integers(3, len(tables) - 3, n_variants):
+        draws = rng.integers(0, 2**16, width, dtype=np.uint16)
+        row = tables[first].take(draws)
+        row[: width // 2] = tables[first + rng.integers(-1, 2)].take(draws[: width // 2])
+        row[-1] &= 0xFF >> 2 * (-n_people % 4)
+        yield row
+
+
+def write_unlinked(folder, n_people, n_variants):
+    rng = np.random.default_rng(0)
     with (folder / "c.bed").open("wb") as bed:
         bed.write(b"\x6c\x1b\x01")
-        for first in rng.integers(3, len(tables) - 3, n_variants):
-            draws = rng.integers(0, 2**16, width, dtype=np.uint16)
-            row = tables[first].take(draws)
-            row[: width // 2] = tables[first + rng.integers(-1, 2)].take(draws[: width // 2])
-            row[-1] &= 0xFF >> 2 * (-n_people % 4)
-            bed.write(row)
+        bed.writelines(unlinked_rows(n_people, n_variants, rng))
     plain = {"sep": "\t", "header": False, "index": False}
     bim = variant_table(n_variants, {"cm": 0})
     bim[["chrom", "id", "cm", "pos", "effect_allele", "other_allele"]].to_csv(folder / "c.bim", **plain)

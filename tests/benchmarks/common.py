@@ -59,3 +59,13 @@ def step_usage(results):
     ]
     table = pd.DataFrame(rows, columns=["step", "cpu_s", "mb"])
     return table.groupby("step").agg(jobs=("mb", "size"), cpu_s=("cpu_s", "sum"), mb=("mb", "max"))
+
+
+def step_requests(results):
+    """The most megabytes and minutes that a job of each step asked for, from Snakemake's log of a run."""
+    log = (results / "logs/snakemake.log").read_text()
+    rows = [
+        (step, *(int(re.search(rf"\b{name}=(\d+)", line)[1]) for name in ("mem_mb", "runtime")))
+        for step, line in re.findall(r"rule (\w+):\n(?: .*\n)*? +resources: (.*mem_mb.*)", log)
+    ]
+    return pd.DataFrame(rows, columns=["step", "asked_mb", "asked_minutes"]).groupby("step").max()

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import common  # isort: skip
 import cohorts
+import exomes
 import numpy as np
 import settest
 
@@ -27,10 +28,11 @@ def children_cpu():
 def timed_run(title, folder, **settings):
     """Run the workflow, print what it took, and return the usage of its steps."""
     cpu, start = children_cpu(), time.perf_counter()
-    steps = common.step_usage(run(folder, **settings))
+    results = run(folder, **settings)
+    steps = common.step_usage(results).join(common.step_requests(results))
     wall, cpu = time.perf_counter() - start, children_cpu() - cpu
     print(f"\n{title}: {wall:.0f} s, {cpu:.0f} s of CPU, {steps['mb'].max():.0f} MB in the largest job")
-    print(steps.T.round(1).to_string(), flush=True)
+    print(steps.round(1).to_string(), flush=True)
     return steps
 
 
@@ -62,11 +64,19 @@ def crohn(folder):
         print(f"SetTest on 60 of its genes, spread over their sizes: {seconds:.0f} s of CPU")
 
 
-def scaling(folder):
-    for people, variants in [(10_000, 20_000), (100_000, 20_000), (10_000, 200_000)]:
-        (own := folder / f"{people}x{variants}").mkdir()
-        cohorts.write_unlinked(own, people, variants)
-        timed_run(f"{people:,} people, {variants:,} variants", own, **cohorts.SETTINGS, qc={"relatives": "skip"})
+def biobank(folder, sizes=(50_000, 500_000)):
+    """A binary trait with ten covariates and ten PCs, on 20,000 exome variants and 5,000 common ones."""
+    used = {}
+    for people in sizes:
+        (own := folder / str(people)).mkdir()
+        exomes.write_exomes(own, people, 200, cohorts.unlinked_rows(people, 5000, np.random.default_rng(0), 0.06))
+        settings = exomes.SETTINGS | {"traits": ["y"], "pcs": 10}
+        used[people] = timed_run(f"{people:,} people, 25,000 variants", own, **settings)["cpu_s"]
+        (own / "c.bed").unlink()
+    small, large = used[sizes[0]], used[sizes[-1]]
+    print(f"The steps' CPU time grew {large.sum() / small.sum():.1f} times.")
+    rest = small.index.drop("run_qc")  # whose search for relatives compares all pairs only in the smaller cohort
+    print(f"Without run_qc it grew {large[rest].sum() / small[rest].sum():.1f} times.")
 
 
 def kinship(folder):
@@ -83,7 +93,7 @@ def large_gene(folder):
         print(table(own / "results/y/genes.tsv")[["n_tested", "p_hc", "p_bj", "p_diggof"]].to_string(index=False))
 
 
-PARTS = {part.__name__: part for part in (scores, crohn, scaling, kinship, large_gene)}
+PARTS = {part.__name__: part for part in (scores, crohn, biobank, kinship, large_gene)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -40,7 +40,8 @@ def fisher_p(first: Ints, n_first: int, second: Ints, n_second: int) -> Floats:
 
 
 def _log_factorials(counts: Ints) -> Floats:
-    return np.array([math.lgamma(count + 1) for count in range(counts.max(initial=0) + 1)])
+    size = int(counts.max(initial=0)) + 1
+    return np.fromiter(map(math.lgamma, range(1, size + 1)), float, size)
 
 
 def _test(

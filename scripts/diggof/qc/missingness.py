@@ -25,8 +25,12 @@ def missingness_p(genotypes: Genotypes, rows: Ints, case: Floats, sex: Ints) -> 
     `case` is 1, 0, or NaN for people to leave out. A male's heterozygous call on X counts as missing.
     """
     cases, controls = case == 1, case == 0
+    haploid, plain = genotypes.haploid[rows], genotypes.plain_calls[rows]
     missing = [counts.missing for counts in count_by_variant(genotypes, rows, [cases, controls])]
-    on_x = np.flatnonzero(genotypes.variants["haploid"].to_numpy()[rows])
+    males = count_by_variant(genotypes, rows[haploid & plain], [cases & (sex == MALE), controls & (sex == MALE)])
+    for total, counts in zip(missing, males, strict=True):
+        total[haploid & plain] += counts.one
+    on_x = np.flatnonzero(haploid & ~plain)
     for block in genotypes.blocks(on_x):
         uncalled = np.isnan(genotypes.read(rows[on_x[block]], males=sex == MALE))
         for total, group in zip(missing, (cases, controls), strict=True):

@@ -11,6 +11,7 @@ from diggof.settings import QcSettings
 from diggof.status import Status
 from diggof.store.counts import CallCounts, count_by_variant, minor, share
 from diggof.store.genotypes import Genotypes
+from diggof.store.threads import in_order
 
 _ROWS_AT_ONCE = 500_000  # measuring takes about 250 bytes a row
 
@@ -90,13 +91,12 @@ def _info(genotypes: Genotypes, rows: Ints, copies: Floats, squares: Floats, all
 
 
 def _measure(genotypes: Genotypes, rows: Ints, diploid: Bools, haploid: Bools, tested: Bools) -> pd.DataFrame:
-    pairs, singles, in_test = count_by_variant(genotypes, rows, [diploid, haploid, tested])
-    uncalled = pairs.missing + singles.missing
-    if genotypes.has_dosages or haploid.any():
-        copies, squares, n_single = _sum_dosages(genotypes, rows, diploid, haploid)
-    else:
-        copies, n_single = 2.0 * pairs.two + pairs.one, np.zeros_like(uncalled)
-        squares = 4.0 * pairs.two + pairs.one
+    pairs, singles, *own = count_by_variant(genotypes, rows, [diploid, haploid, *([] if tested is diploid else [tested])])
+    uncalled, n_single = pairs.missing + singles.missing, singles.two + singles.none
+    copies = 2.0 * pairs.two + pairs.one + singles.two
+    squares = 4.0 * pairs.two + pairs.one + 2 * singles.two
+    if len(dosed := np.flatnonzero(~genotypes.plain_calls[rows])):
+        copies[dosed], squares[dosed], n_single[dosed] = _sum_dosages(genotypes, rows[dosed], diploid, haploid)
     alleles, n_people = 2 * pairs.called + n_single, int((diploid | haploid).sum())
     columns = {
         "freq": share(copies, alleles),
@@ -104,7 +104,7 @@ def _measure(genotypes: Genotypes, rows: Ints, diploid: Bools, haploid: Bools, t
         "missing": (n_people - pairs.called - n_single) / n_people,
         "uncalled": uncalled / n_people,
         "info": _info(genotypes, rows, copies, squares, alleles, pairs.called + n_single),
-        "hwe_p": _exact_p(genotypes, rows, in_test),
+        "hwe_p": _exact_p(genotypes, rows, own[0] if own else pairs),
     }
     return pd.DataFrame(columns, index=rows)
 
@@ -116,9 +116,12 @@ def _sum_dosages(genotypes: Genotypes, rows: Ints, diploid: Bools, haploid: Bool
     """
     copies, squares, n_single = np.zeros(len(rows)), np.zeros(len(rows)), np.zeros(len(rows), dtype=np.int64)
     weights = diploid + haploid / 2
-    for block in progress(list(genotypes.blocks(rows)), "Summing dosages", unit="block"):
+
+    def add_up(block: slice) -> None:
         dosages = genotypes.read(rows[block], males=haploid if haploid.any() else None)
         n_single[block] = np.isfinite(dosages[:, haploid]).sum(axis=1)
         copies[block] = np.einsum("vp,p->v", np.fmax(dosages, 0, out=dosages), weights)
         squares[block] = np.einsum("vp,p->v", np.square(dosages, out=dosages), weights)
+
+    list(in_order(add_up, progress(list(genotypes.blocks(rows)), "Summing dosages", unit="block"), genotypes.threads))
     return copies, squares, n_single

@@ -1,6 +1,6 @@
 """Hard calls packed four to a byte, and the processor instructions that work on them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from diggof.arrays import Bools, Ints
 from diggof.compiled import intrinsic
 from diggof.progress import progress
 from diggof.store.genotypes import Genotypes
+from diggof.store.threads import Result, in_order
 
 TWO_COPIES, MISSING, HETEROZYGOUS = 0b00, 0b01, 0b10  # and 0b11 is no copy of the effect allele
 LOW_BITS = np.uint64(0x5555555555555555)
@@ -22,10 +23,18 @@ _BLOCK_BYTES = 2**21
 
 def word_blocks(genotypes: Genotypes, rows: Ints, label: str) -> Iterator[tuple[slice, Ints]]:
     """Yield slices of `rows` with their calls, as uint64 (variants, words). Slices start at multiples of 64."""
+    return map_words(lambda block, words: (block, words), genotypes, rows, label)
+
+
+def map_words(work: Callable[[slice, Ints], Result], genotypes: Genotypes, rows: Ints, label: str) -> Iterator[Result]:
+    """Yield what `work` makes of each item of `word_blocks`, in order. It runs in the threads of `genotypes`."""
     size = 64 * max(1, _BLOCK_BYTES // (16 * genotypes.n_people))
-    for start in progress(range(0, len(rows), size), label, unit="block"):
-        block = slice(start, start + size)
-        yield block, as_words(genotypes.read_packed(rows[block]))
+    blocks = (slice(start, start + size) for start in progress(range(0, len(rows), size), label, unit="block"))
+
+    def read_and_work(block: slice) -> Result:
+        return work(block, genotypes.read_packed(rows[block], multiple=8).view(np.uint64))
+
+    return in_order(read_and_work, blocks, genotypes.threads)
 
 
 def as_words(packed: Ints) -> Ints:

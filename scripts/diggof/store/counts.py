@@ -7,15 +7,7 @@ import numpy as np
 from numba import njit
 
 from diggof.arrays import Bools, Floats, Ints
-from diggof.store.bits import (
-    HETEROZYGOUS,
-    LOW_BITS,
-    ONE,
-    PEOPLE_PER_WORD,
-    people_mask,
-    popcount,
-    word_blocks,
-)
+from diggof.store.bits import HETEROZYGOUS, LOW_BITS, ONE, PEOPLE_PER_WORD, map_words, people_mask, popcount
 from diggof.store.genotypes import Genotypes
 
 _MOST_PER_BYTE = 255
@@ -54,9 +46,12 @@ def count_by_variant(genotypes: Genotypes, rows: Ints, groups: Sequence[Bools]) 
     """The counts at `rows` in each group of people, from one reading."""
     counts = np.zeros((len(groups), len(rows), 3), dtype=np.int64)
     masks = {index: people_mask(group) for index, group in enumerate(groups) if group.any()}
-    for block, words in word_blocks(genotypes, rows, "Counting calls"):
+
+    def count(block: slice, words: Ints) -> None:
         for index, mask in masks.items():
             _count_bits(words, mask, counts[index, block])
+
+    list(map_words(count, genotypes, rows, "Counting calls"))
     return [
         CallCounts(group.sum() - low - high + both, high - both, both, low - both)
         for group, (low, high, both) in zip(groups, counts.transpose(0, 2, 1), strict=True)
@@ -66,8 +61,8 @@ def count_by_variant(genotypes: Genotypes, rows: Ints, groups: Sequence[Bools]) 
 def count_by_person(genotypes: Genotypes, rows: Ints, code: int, label: str) -> Ints:
     """At how many of `rows` each person has the call with this two-bit `code`."""
     total = np.zeros(genotypes.n_people, dtype=np.int64)
-    for _, words in word_blocks(genotypes, rows, label):
-        total += _count_code(words, code)[: len(total)]
+    for counts in map_words(lambda _, words: _count_code(words, code), genotypes, rows, label):
+        total += counts[: len(total)]
     return total
 
 
@@ -76,15 +71,19 @@ def heterozygous_by_person(genotypes: Genotypes, rows: Ints, freq: Floats) -> tu
     chance = 2 * minor(freq) * (1 - minor(freq))
     observed = np.zeros(genotypes.n_people, dtype=np.int64)
     lost = np.zeros(len(observed) + PEOPLE_PER_WORD)
-    for block, words in word_blocks(genotypes, rows, "Heterozygosity"):
-        observed += _count_code(words, HETEROZYGOUS)[: len(observed)]
+
+    def count(block: slice, words: Ints) -> tuple[slice, Ints, Ints]:
+        return block, words, _count_code(words, HETEROZYGOUS)
+
+    for block, words, counts in map_words(count, genotypes, rows, "Heterozygosity"):
+        observed += counts[: len(observed)]
         _add_where_missing(words, chance[block], lost)
     return observed, chance.sum() - lost[: len(observed)]
 
 
 def _count_code(words: Ints, code: int) -> Ints:
     """How often each person has one code. Each of a word's 32 people gets a byte as a counter."""
-    total = np.zeros(words.shape[1] * PEOPLE_PER_WORD, dtype=np.int64)
+    total = np.zeros(words.shape[1] * PEOPLE_PER_WORD, dtype=np.int32)
     for start in range(0, len(words), _MOST_PER_BYTE):
         counters = np.zeros((4, words.shape[1]), dtype=np.uint64)
         _tally(words[start : start + _MOST_PER_BYTE], LOW_BITS * np.uint64(code), counters)
@@ -92,7 +91,7 @@ def _count_code(words: Ints, code: int) -> Ints:
     return total
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _count_bits(words: Ints, mask: Ints, counts: Ints) -> None:
     for variant in range(words.shape[0]):
         lows = highs = boths = 0
@@ -107,7 +106,7 @@ def _count_bits(words: Ints, mask: Ints, counts: Ints) -> None:
         counts[variant, 2] = boths
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _tally(words: Ints, pattern: np.uint64, counters: Ints) -> None:
     first_of_byte = np.uint64(0x0101010101010101)
     for variant in range(words.shape[0]):
@@ -118,7 +117,7 @@ def _tally(words: Ints, pattern: np.uint64, counters: Ints) -> None:
                 counters[place, word] += ((same & (same >> ONE)) >> shift) & first_of_byte
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _add_where_missing(words: Ints, weights: Floats, totals: Floats) -> None:
     for variant in range(words.shape[0]):
         for word in range(words.shape[1]):

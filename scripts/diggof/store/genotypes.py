@@ -1,5 +1,6 @@
 """Imported genotypes, read by row. Needs only numpy and pandas."""
 
+import threading
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -27,16 +28,17 @@ class Genotypes:
     """The imported files of one cohort as one matrix, a row per variant and a column per person.
 
     Rows follow the files in the order given. People are aligned by ID; one who is absent from a file has
-    missing calls there. Tables are loaded when first used. One thread at a time may read.
+    missing calls there. Tables are loaded when first used. Passes over many rows use `threads`.
     """
 
-    def __init__(self, indexes: Sequence[str | Path]) -> None:
+    def __init__(self, indexes: Sequence[str | Path], threads: int = 1) -> None:
+        self.threads = threads
         self._files = [ImportedFile(Path(index)) for index in indexes]
         self._starts = np.cumsum([0, *(file.n_variants for file in self._files)])
         self.n_variants = int(self._starts[-1])
         self.contigs = {name: length for file in self._files for name, length in file.contigs.items()}
         self._halving: dict[tuple[int, bytes], bool] = {}
-        self._scratch = np.empty(0, np.float32)
+        self._scratch = threading.local()
         check_variant_count("The list of genotype files", self.n_variants)
 
     @cached_property
@@ -96,13 +98,15 @@ class Genotypes:
                 row[male & (row == 1)] = np.nan
         return dosages
 
-    def read_packed(self, rows: ArrayLike) -> Bytes:
+    def read_packed(self, rows: ArrayLike, multiple: int = 1) -> Bytes:
         """Everyone's hard calls (rows, ceil(people / 4)) in .bed coding, with the effect allele as A1.
 
-        Dosages are rounded. The bits that pad a row are zero.
+        Dosages are rounded. Zero bits pad each row to a `multiple` of bytes.
         """
         wanted = _positions(rows, self.n_variants)
-        packed = np.empty((len(wanted), calls.packed_width(self.n_people)), np.uint8)
+        width = calls.packed_width(self.n_people)
+        padded = np.empty((len(wanted), width + -width % multiple), np.uint8)
+        packed, padded[:, width:] = padded[:, :width], 0
         for number, storage, places, local in self._pieces(wanted, 8 * calls.CACHED_CALLS):
             file, columns = self._files[number], self._columns(number, None)
             if storage == Storage.NONE:
@@ -116,7 +120,7 @@ class Genotypes:
                     counts[:, columns < 0] = -1
                 packed[places] = calls.pack(counts)
         packed[:, -1] &= 0xFF >> 2 * (-self.n_people % 4)
-        return packed
+        return padded
 
     def blocks(self, rows: NDArray[Any]) -> Iterator[slice]:
         """Slices that cut `rows` into blocks of about 16 MB of floats."""
@@ -160,9 +164,9 @@ class Genotypes:
             return
         # Fresh memory costs more than the decoding, so this is kept from one piece to the next.
         size = len(rows) * file.width(storage)
-        if len(self._scratch) < size:
-            self._scratch = np.empty(size, np.float32)
-        decoded = self._scratch[:size].reshape(len(rows), -1)
+        if len(getattr(self._scratch, "floats", ())) < size:
+            self._scratch.floats = np.empty(size, np.float32)
+        decoded = self._scratch.floats[:size].reshape(len(rows), -1)
         file.dosages(rows, storage, decoded)
         if columns is None:
             out[:] = decoded[:, : file.n_people]

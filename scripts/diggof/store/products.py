@@ -4,6 +4,7 @@ A byte holds four people, so a table of its 256 values turns four multiplication
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numba import njit
@@ -12,10 +13,12 @@ from diggof.arrays import Bools, Floats, Ints
 from diggof.store.bits import LANES, add_lanes, word_blocks
 from diggof.store.counts import count_by_variant
 from diggof.store.genotypes import Genotypes
+from diggof.store.threads import in_order
 
 WIDTH = LANES // 2
 _GROUP = 16  # people in 32 bits
 _BLOCK_VARIANTS = 4096
+_STRIPE = 512  # groups of people that one thread takes at a time
 _HELD_BYTES = 2**30  # blocks past this are read again on every pass
 # By two-bit code: dosage - 1, and whether there is a call.
 _CODES = np.array([[1, 1], [0, 0], [0, 1], [-1, 1]], dtype=np.float32)
@@ -52,7 +55,8 @@ class StandardisedCalls:
         for block, calls in self._blocks():
             weights = self._forward(block, calls, by_code) * self._scale[block]
             by_variant = np.hstack([weights, -self._mean[block] * weights]).astype(np.float32)
-            _sum_over_variants(calls, by_variant, totals)
+            work = partial(_add_stripe, calls, by_variant, totals)
+            list(in_order(work, range(0, self._n_groups, _STRIPE), self._genotypes.threads))
         image = _CODES.ravel() @ totals.reshape(-1, _CODES.size, WIDTH)
         return image[self._people, : len(vectors)].T.astype(np.float64)
 
@@ -63,8 +67,9 @@ class StandardisedCalls:
         return (padded * _CODES.reshape(-1, 1)).reshape(-1, LANES)
 
     def _forward(self, block: slice, calls: Ints, by_code: Floats) -> Floats:
-        sums = np.zeros((calls.shape[1], LANES), dtype=np.float32)
-        _sum_over_people(calls, by_code, sums)
+        sums, work = np.zeros((calls.shape[1], LANES), dtype=np.float32), partial(_stripe_sums, calls, by_code)
+        for own in in_order(work, range(0, self._n_groups, _STRIPE), self._genotypes.threads):
+            sums += own
         return (sums[:, :WIDTH] - self._mean[block] * sums[:, WIDTH:]) * self._scale[block]
 
     def _blocks(self) -> Iterator[tuple[slice, Ints]]:
@@ -82,7 +87,17 @@ class StandardisedCalls:
             yield block, calls
 
 
-@njit(cache=True)
+def _stripe_sums(calls: Ints, by_code: Floats, first: int) -> Floats:
+    sums = np.zeros((calls.shape[1], LANES), dtype=np.float32)
+    _sum_over_people(calls[first : first + _STRIPE], by_code[4 * _GROUP * first :], sums)
+    return sums
+
+
+def _add_stripe(calls: Ints, by_variant: Floats, totals: Floats, first: int) -> None:
+    _sum_over_variants(calls[first : first + _STRIPE], by_variant, totals[4 * _GROUP * first :])
+
+
+@njit(cache=True, nogil=True)
 def _sum_over_people(calls: Ints, by_code: Floats, sums: Floats) -> None:
     table = np.empty((4 * 256, LANES), dtype=np.float32)
     for group in range(calls.shape[0]):
@@ -96,7 +111,7 @@ def _sum_over_people(calls: Ints, by_code: Floats, sums: Floats) -> None:
                 add_lanes(sums, variant, table, 256 * byte + ((word >> 8 * byte) & 255))
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _sum_over_variants(calls: Ints, by_variant: Floats, totals: Floats) -> None:
     table = np.empty((4 * 256, LANES), dtype=np.float32)
     for group in range(calls.shape[0]):
@@ -110,7 +125,7 @@ def _sum_over_variants(calls: Ints, by_variant: Floats, totals: Floats) -> None:
                 add_lanes(totals, _code_row(group, entry, place), table, entry)
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _code_row(group: int, entry: int, place: int) -> int:
     """The row, among people * 4 codes, of the call at `place` in the byte that a table entry stands for."""
     person = _GROUP * group + 4 * (entry >> 8) + place
