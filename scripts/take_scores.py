@@ -14,7 +14,7 @@ with step(snakemake) as out:
     files, trait = snakemake.input, snakemake.wildcards.trait
     batches = Batches(files.groups, snakemake.params.n_batches)
     batch = batches[int(snakemake.wildcards.batch)]
-    matched = npz.load_frame(files.matched, "variants", ["z", "signed", "freq", "study_freq", "n"])
+    matched = npz.load_frame(files.matched, "variants", ["z", "signed", "freq", "study_freq", "n", "beta", "se"])
     scores = adopt_scores(matched, int(npz.load_array(files.matched, "n_people")))
     save_scan(
         out["scores"], Scan(batch, {trait: scores[batch.variants["number"].to_numpy()]}, {trait: batches.n_genes()})

@@ -11,7 +11,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from diggof.arrays import Bools, Floats, Ints
-from diggof.model.diagonal import GlmNull
+from diggof.model.diagonal import GlmNull, weighted_basis
+from diggof.model.effects import Baseline, Firth
 from diggof.model.interface import Block, NullModel, TailCorrection, row_products, unexplained
 from diggof.model.tails.residual import is_trifling
 from diggof.model.tails.solver import CUTOFF
@@ -33,6 +34,16 @@ class CoxNull(NullModel):
 
     def tail(self) -> TailCorrection:
         return _CoxTail(self)
+
+    def effects(self, block: Block, u: Floats, variances: Floats, notable: Bools) -> Floats:
+        return self._firth.effects(block, u, variances, notable)
+
+    @cached_property
+    def _firth(self) -> Firth:
+        basis, known = weighted_basis(self.linear.basis.T, self.expected), self.informative
+        events = np.bincount(self.last[known], (self.expected + self.residuals)[known]).astype(float)
+        baseline = Baseline(self.hazards[known], self.last[known], events)
+        return Firth(False, self.expected, self.residuals, self.expected, basis, baseline=baseline)
 
     def variances(self, block: Block) -> Floats:
         total = row_products(block**2, self.expected[None])[:, 0]
@@ -68,7 +79,7 @@ class CoxNull(NullModel):
             leaving = np.bincount(places, block.data * self.hazards[people], n * width)
         else:
             leaving = np.array([np.bincount(places, row * self.hazards, width) for row in block])
-        return np.cumsum(leaving.reshape(n, width)[:, ::-1], axis=1)[:, ::-1]
+        return np.cumsum(leaving.reshape(n, width)[:, ::-1], axis=1, dtype=float)[:, ::-1]
 
     def _sparse_means(self, block: csr_array) -> Floats:
         """Σ steps × (Σ e g among those at risk)², from each row's carriers in order of time."""

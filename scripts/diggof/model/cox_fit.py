@@ -113,7 +113,7 @@ def _model(
         "hazards": at.hazards,
         "basis": basis if len(basis) else np.zeros((1, len(people))),
     }
-    arrays = {"steps": counts / at.totals**2}
+    arrays: dict[str, Floats] = {"steps": counts / at.totals**2}
     for name, array in own.items():
         arrays[name] = np.zeros((*array.shape[:-1], len(last)))
         arrays[name][..., people] = array * (at.expected > _SETTLED)

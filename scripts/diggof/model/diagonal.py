@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from diggof.arrays import Bools, Floats, Ints
+from diggof.model.effects import Firth
 from diggof.model.interface import Adjustment, Block, NullModel, TailCorrection, row_products, unexplained
 from diggof.model.tails.binary import BinaryTail
 from diggof.model.tails.residual import ResidualTail
@@ -65,6 +66,8 @@ class GlmNull(DiagonalAdjustment, NullModel):
     residuals: Floats  # divided by the root of the dispersion
     risks: Floats  # fitted probabilities of a binary trait; empty for other traits
     strata: Ints = field(default_factory=lambda: np.empty(0, np.int8))  # people of like variance; empty if all are
+    scale: float = 1.0  # the root of the dispersion
+    counts: bool = False  # whether this is a Poisson model, whose means are its weights
     dispersion: float = 1.0
 
     @cached_property
@@ -75,6 +78,24 @@ class GlmNull(DiagonalAdjustment, NullModel):
         if len(self.risks):
             return BinaryTail(self.risks, self.weights, self.basis)
         return ResidualTail(self.residuals, self.weights, self.basis, self.strata if len(self.strata) else None)
+
+    def effects(self, block: Block, u: Floats, variances: Floats, notable: Bools) -> Floats:
+        if self.counts or len(self.risks):
+            return self._firth.effects(block, u, variances, notable)
+        spare = len(self.weights) - len(self.basis)
+        unexplained_share = np.maximum(spare - u**2 / variances, 0) / (spare - 1)  # least squares, exactly
+        return self.scale * np.array([u / variances, np.sqrt(unexplained_share / variances)])
+
+    @cached_property
+    def _firth(self) -> Firth:
+        means = self.weights if self.counts else self.risks
+        return Firth(not self.counts, means, self.residuals * self.scale, self.weights, self.basis, self.scale)
+
+
+def weighted_basis(design: Floats, weights: Floats) -> Floats:
+    """B, from the covariates as (people, terms)."""
+    root = np.sqrt(weights)[:, None]
+    return np.ascontiguousarray((np.linalg.qr(root * design)[0] * root).T)
 
 
 def panel_adjustments(males: Bools) -> tuple[DiagonalAdjustment, DiagonalAdjustment]:

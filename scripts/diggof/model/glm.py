@@ -12,7 +12,7 @@ from diggof.arrays import Bools, Floats
 from diggof.errors import InputError
 from diggof.io.samples.traits import Trait
 from diggof.model.design_matrix import Design, build_design
-from diggof.model.diagonal import GlmNull
+from diggof.model.diagonal import GlmNull, weighted_basis
 from diggof.model.interface import NullModel
 from diggof.model.newton import Maximum, maximise
 from diggof.model.tails.strata import variance_strata
@@ -71,6 +71,7 @@ def fit_glm(y: Floats, kind: str, covariates: pd.DataFrame, offset: Floats | Non
     residuals = (y[fitted] - means) / np.sqrt(dispersion)
     model = glm_null(design, fitted, residuals, variances, means if kind == "binary" else None)
     model = replace(model, dispersion=dispersion)
+    model = replace(model, scale=dispersion**0.5, counts=kind == "count")
     return Fit(model, estimates_table(result.estimates, dispersion * result.covariance, design), redundant, separated)
 
 
@@ -110,8 +111,7 @@ def glm_null(design: Design, fitted: Bools, residuals: Floats, weights: Floats, 
         everyone[..., fitted] = values
         return everyone
 
-    root = np.sqrt(weights)[:, None]
-    basis = (np.linalg.qr(root * design.matrix)[0] * root).T
+    basis = weighted_basis(design.matrix, weights)
     if risks is not None:
         return GlmNull(spread(weights), spread(basis), spread(residuals), spread(risks))
     strata = variance_strata(residuals, weights, basis).astype(np.int8)

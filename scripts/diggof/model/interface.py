@@ -65,6 +65,13 @@ class NullModel(Adjustment):
         """U."""
         return row_products(block, self.residuals[None])[:, 0]
 
+    def effects(self, block: Block, u: Floats, variances: Floats, notable: Bools) -> Floats:
+        """(2, rows): each row's effect on the linear predictor and its standard error; NaN where there is none.
+
+        The `notable` rows get one even where they hold so little information that it takes a fit of their own.
+        """
+        return np.full((2, len(u)), np.nan)
+
 
 def row_products(block: Block, vectors: Floats) -> Floats:
     """block @ vectors.T, by one product for each row, so that its rounding does not depend on the other rows."""

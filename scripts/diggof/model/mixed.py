@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from diggof.arrays import Bools, Floats, Ints
-from diggof.model.diagonal import GlmNull
+from diggof.model.diagonal import GlmNull, weighted_basis
 from diggof.model.interface import Block, NullModel, TailCorrection, row_products, unexplained
 from diggof.model.relationships import Whitener, relationships, whiten
 from diggof.model.tails.strata import variance_strata
@@ -29,6 +29,7 @@ class MixedNull(NullModel):
     weights: Floats
     residuals: Floats  # Py, divided by the root of the dispersion
     risks: Floats  # of a binary trait, given each person's random effect; empty for a continuous one
+    scale: float = 1.0  # the root of the dispersion
 
     @cached_property
     def informative(self) -> Bools:
@@ -50,13 +51,21 @@ class MixedNull(NullModel):
 
         Its spread is this model's, since the correction takes a z that is already standardised.
         """
-        root = np.sqrt(self.weights)[:, None]
-        basis = np.ascontiguousarray((np.linalg.qr(root * self.design)[0] * root).T)
+        plain = self._among_independent
         if len(self.risks):
-            return GlmNull(self.weights, basis, self.residuals, self.risks).tail()
-        residuals = self.residuals * np.sqrt((len(root) - len(basis)) / np.square(self.residuals).sum())
-        strata = variance_strata(residuals, self.weights, basis)
-        return GlmNull(self.weights, basis, residuals, self.risks, strata).tail()
+            return plain.tail()
+        residuals = self.residuals * np.sqrt((len(self.people) - len(plain.basis)) / np.square(self.residuals).sum())
+        strata = variance_strata(residuals, self.weights, plain.basis)
+        return GlmNull(self.weights, plain.basis, residuals, self.risks, strata).tail()
+
+    def effects(self, block: Block, u: Floats, variances: Floats, notable: Bools) -> Floats:
+        if len(self.risks):
+            return self._among_independent.effects(block, u, variances, notable)
+        return self.scale * np.array([u / variances, variances**-0.5])
+
+    @cached_property
+    def _among_independent(self) -> GlmNull:
+        return GlmNull(self.weights, weighted_basis(self.design, self.weights), self.residuals, self.risks)
 
     @cached_property
     def _transposed(self) -> Whitener:

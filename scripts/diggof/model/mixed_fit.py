@@ -72,7 +72,17 @@ class _Problem:
     def model(self, left_out: str | None, fit: MixedFit) -> MixedNull:
         risks = special.expit(fit.predictor) if self._binary else np.empty(0)
         residuals, people = fit.residuals / np.sqrt(fit.dispersion), self._trait.people
-        return MixedNull(str(self._grm.path), left_out, people, self._design, fit.ratio, fit.weights, residuals, risks)
+        return MixedNull(
+            str(self._grm.path),
+            left_out,
+            people,
+            self._design,
+            fit.ratio,
+            fit.weights,
+            residuals,
+            risks,
+            float(np.sqrt(fit.dispersion)),
+        )
 
 
 def _summary(fit: MixedFit, grm: Grm, *, binary: bool) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from diggof.findings.fdr import q_values
 from diggof.genome.chromosomes import sort_key
 from diggof.io import npz
 from diggof.io.genotypes.variants import variant_keys
+from diggof.scores.burden import BURDEN_COLUMNS
 from diggof.scores.record import COLLAPSED_ID, ROLE_NAMES, Role
 from diggof.scores.scan import load_scored_variants
 from diggof.scores.top_genes import TOP_GENES, GeneDetail
@@ -55,8 +56,8 @@ def gene_table(
     first, *others = tests
     columns = [f"{kind}_{name}" for name in tests[first] for kind in ("p", "mlog10p", "rel_se", "q")]
     columns += [f"{kind}_{name}_{m}" for m in others for name in tests[m] for kind in ("p", "mlog10p")]
-    table = groups.table
-    wanted = ["status", "note", "n_tested", "top", "contradicted", "diggof_member", *columns]
+    table, effects = groups.table, list(BURDEN_COLUMNS) if BURDEN_COLUMNS[0] in results else []
+    wanted = ["status", "note", "n_tested", "top", "contradicted", "diggof_member", *columns, *effects]
     found = results.reindex(columns=["number", *wanted]).set_index("number").reindex(table.index)
     for name in tests[first]:
         p = found[f"p_{name}"].dropna()
@@ -70,6 +71,7 @@ def gene_table(
     )
     extras = table.drop(columns=_FIRST_COLUMNS)
     notes = _notes(found, members, ids)
+    extras = extras.join(found[effects].astype(dict.fromkeys(effects[2:], "Int64")))
     return pd.concat([table[_FIRST_COLUMNS], found[[*columns, "diggof_member"]], extras, notes], axis=1)
 
 
@@ -94,6 +96,7 @@ def variant_table(variants: pd.DataFrame, scans: Sequence[str], trait: str) -> p
         z=z,
         p=np.maximum(2 * special.ndtr(-np.abs(z)), _SMALLEST_P),
         status=np.where(np.isfinite(z), Status.OK, np.array(ROLE_NAMES, object)[scored["role"].to_numpy(int)]),
+        **{name: scored[name].to_numpy(float) for name in ("beta", "se", "mac", "n")},
     )
     codes, chromosomes = pd.factorize(table["chrom"])
     order = {name: rank for rank, name in enumerate(sorted(chromosomes, key=sort_key))}

@@ -21,6 +21,7 @@ from diggof.engine.transform import apply_fit
 from diggof.io import npz
 from diggof.names import lead_test, significance_threshold
 from diggof.progress import progress
+from diggof.scores.burden import burden_columns
 from diggof.scores.record import NO_VARIANT, GeneScores, Role
 from diggof.scores.record_file import RecordFile, TraitFacts
 from diggof.scores.top_genes import LARGEST_MATRIX, TOP_GENES
@@ -46,6 +47,10 @@ class Testing:
     @property
     def lead(self) -> str:
         return lead_test(list(next(iter(self.tests.values()))))
+
+    @cached_property
+    def has_burden(self) -> bool:
+        return any(spec.entry.needs_burden for specs in self.specs.values() for spec in specs)
 
     @cached_property
     def n_parts(self) -> int:
@@ -99,6 +104,8 @@ def gene_result(
     corr = _turned(record.corr, signs)
     suspect = contradiction(z, corr, facts.panel_size, signed=record.scores.signed) if facts.panel_size else None
     row = {"number": record.number, "contradicted": NO_VARIANT if suspect is None else record.variants[suspect]}
+    if testing.has_burden:
+        row |= burden_columns(record)
     if testing.fit != "marginal":
         z, corr, kept = apply_fit(z, corr, testing.fit)
         signs = signs[kept]

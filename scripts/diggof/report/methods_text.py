@@ -16,7 +16,7 @@ from diggof.report.run import Run, Trait
 from diggof.report.wording import counted, listed, share_text
 from diggof.settings import Config
 
-_MODELS = {"binary": "logistic", "continuous": "linear", "count": "Poisson"}
+_MODELS = {"binary": "logistic", "continuous": "linear", "count": "Poisson", "survival": "Cox"}
 _SIMULATION = (
     f"by simulation from the scores' multivariate normal null, with importance sampling and "
     f"multilevel splitting {cite('splitting')} for the far tail"
@@ -50,7 +50,8 @@ def sample_text(trait: Trait) -> str:
         return f"summary statistics, with LD from {counted(facts['n_people'], 'person', 'people')}"
     if facts["kind"] == "binary":
         return f"{counted(facts['n_cases'], 'case')} and {counted(facts['n_controls'], 'control')}"
-    return counted(facts["n_people"], "person", "people")
+    events = f", with {counted(facts['n_events'], 'event')}" if facts["kind"] == "survival" else ""
+    return counted(facts["n_people"], "person", "people") + events
 
 
 def _data_sentences(run: Run) -> Iterator[str]:
@@ -80,6 +81,11 @@ def _data_sentences(run: Run) -> Iterator[str]:
             yield (
                 "For a binary trait, scores beyond ±2 were corrected by the saddlepoint approximation "
                 f"{cite('saddlepoint')}."
+            )
+        if uses_saddlepoint(config) and any(trait.facts["kind"] != "binary" for trait in run.traits):
+            yield (
+                "For a trait that is not binary, scores that may be far from normal were referred to the residuals' "
+                f"own distribution by the saddlepoint approximation {cite('residual_saddlepoint')}."
             )
     yield _grouping_sentence(config)
     if any(trait.members["collapsed"] for trait in run.traits):
@@ -132,9 +138,10 @@ def _model_sentence(run: Run, trait: Trait) -> str:
     terms += [f"the genotype of {variant}" for variant in trait.facts.get("conditioned_on", ())]
     if config.traits[name].transform == "rank_normal":
         name += ", after a rank-based inverse normal transformation,"
-    dispersion = " with estimated dispersion" if trait.facts["kind"] == "count" else ""
+    details = {"count": " with estimated dispersion", "survival": " with Breslow's handling of ties"}
+    detail = details.get(trait.facts["kind"], "")
     return (
-        f"The null model for {name} was a {model_name(trait)}{dispersion} on "
+        f"The null model for {name} was a {model_name(trait)}{detail} on "
         f"{listed(terms) if terms else 'an intercept alone'}, in {sample_text(trait)}."
     )
 

@@ -25,6 +25,12 @@ REFERENCES = {
         "Dey R, Schmidt EM, Abecasis GR, Lee S (2017). A fast and accurate algorithm to test for binary "
         "phenotypes and its application to PheWAS. American Journal of Human Genetics 101:37–49.",
     ),
+    "residual_saddlepoint": Reference(
+        "Bi et al. 2020",
+        "Bi W, Fritsche LG, Mukherjee B, Kim S, Lee S (2020). A fast and accurate method for genome-wide "
+        "time-to-event data analysis and its application to UK Biobank. American Journal of Human Genetics "
+        "107:222–233.",
+    ),
     "magma": Reference(
         "de Leeuw et al. 2015",
         "de Leeuw CA, Mooij JM, Heskes T, Posthuma D (2015). MAGMA: generalized gene-set analysis of GWAS data. "

@@ -10,9 +10,10 @@ from diggof.arrays import Floats
 from diggof.model.interface import Block, NullModel
 from diggof.model.trait_model import GENERAL, WITH_SEX
 from diggof.progress import progress
+from diggof.scores.burden import allele_weights, score_burden
 from diggof.scores.dosages import Cohort, Selection, marker_block
 from diggof.scores.ld import correlation, least_redundant
-from diggof.scores.record import COLLAPSED_ID, NO_VARIANT, Burden, GeneScores, Role, VariantScores
+from diggof.scores.record import COLLAPSED_ID, NO_VARIANT, GeneScores, Role, VariantScores
 from diggof.scores.variants import alike, calibrated_z, score_block
 from diggof.scores.weights import beta_weights
 from diggof.sets.batches import Batch, Gene
@@ -111,8 +112,7 @@ def _shared_records(traits: list[_Trait], gene: Gene, selection: Selection, rule
         record = GeneScores(gene.number, gene.name, keys, variants, scores, corr, weights, None, gene.variants, roles)
         if rules.burden and keys and isinstance(model, NullModel):
             total = total or _weighted_sum(record, singles, collapsed)
-            u, variance, z = score_block(trait.model, total[0], saddlepoint=rules.saddlepoint)
-            record = replace(record, burden=Burden(float(u[0]), float(variance[0]), float(z[0]), total[1]))
+            record = replace(record, burden=score_burden(record, trait.model, *total, saddlepoint=rules.saddlepoint))
         yield record
 
 
@@ -140,7 +140,7 @@ def _collapse(selection: Selection, freq: Floats, model: NullModel) -> _Collapse
 
 def _weighted_sum(record: GeneScores, singles: Selection, collapsed: _CollapsedMarker | None) -> tuple[Block, int]:
     """Each person's burden as a block, and the number of carriers."""
-    weights = record.minor_signs * (record.scores.variance**-0.5 if record.weights is None else record.weights)
+    weights = record.minor_signs * allele_weights(record)
     total: Floats = np.zeros(len(singles.cohort.model.people))
     carries = np.zeros(len(total), bool)
     if collapsed:

@@ -49,11 +49,13 @@ class VariantScores:
     z: Floats  # u over its standard deviation, after the tail correction
     signed: Bools  # whether the sign of z is known
     role: Ints
+    beta: Floats  # the effect of one allele, in the trait's units or as a log ratio; NaN where there is no estimate
+    se: Floats
 
     @classmethod
     def empty(cls, size: int) -> Self:
-        freq, mac, n, u, variance, z = np.full((6, size), np.nan)
-        return cls(freq, mac, n, u, variance, z, np.ones(size, bool), np.zeros(size, np.int8))
+        freq, mac, n, u, variance, z, beta, se = np.full((8, size), np.nan)
+        return cls(freq, mac, n, u, variance, z, np.ones(size, bool), np.zeros(size, np.int8), beta, se)
 
     def columns(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -73,6 +75,8 @@ class Burden:
     variance: float
     z: float  # with a tail correction of its own
     n_carriers: int  # people with a minor allele at any variant behind the markers
+    beta: float = np.nan  # the effect of one minor allele of typical weight
+    se: float = np.nan
 
 
 @dataclass(frozen=True)

@@ -31,14 +31,17 @@ def adopt_scores(matched: pd.DataFrame, panel_size: int) -> VariantScores:
 
     The study's frequencies and sizes serve where it gives them. Else the panel's do, which fix V up to a factor.
     """
-    given = matched.reindex(columns=["study_freq", "n"]).astype(float)
+    given = matched.reindex(columns=["study_freq", "n", "beta", "se"]).astype(float)
     freq, n = given["study_freq"].to_numpy(), given["n"].to_numpy()
     usable = (freq > 0) & (freq < 1)
     freq = np.where(usable, freq, matched["freq"].to_numpy(float))
     variance = 2 * freq * (1 - freq) * given["n"].fillna(given["n"].median()).fillna(panel_size).to_numpy()
     z, mac = matched["z"].to_numpy(float), np.where(usable, 2 * n * np.minimum(freq, 1 - freq), np.nan)
     roles = np.full(len(z), Role.TESTED, np.int8)
-    return VariantScores(freq, mac, n, z * np.sqrt(variance), variance, z, matched["signed"].to_numpy(bool), roles)
+    signed, beta, se = matched["signed"].to_numpy(bool), given["beta"].to_numpy(), given["se"].to_numpy()
+    se = np.where(np.isnan(se) & (beta * z > 0), beta / np.where(z == 0, 1, z), se)
+    beta = np.where(np.isnan(beta) & signed, z * se, beta)
+    return VariantScores(freq, mac, n, z * np.sqrt(variance), variance, z, signed, roles, beta, se)
 
 
 def save_scan(path: str | Path, scan: Scan) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from diggof.arrays import Floats, Ints
 from diggof.model.interface import Block, NullModel
+from diggof.model.tails.solver import CUTOFF
 from diggof.progress import progress
 from diggof.scores.dosages import Cohort, Dosages
 from diggof.scores.record import Role, VariantScores
@@ -61,6 +62,8 @@ def score_variants(cohorts: Sequence[Cohort], variants: pd.DataFrame, *, saddlep
                     scores.freq[at], scores.mac[at], scores.n[at] = freq, mac, dosages.called
                     scores.u[at], scores.variance[at] = model.scores(dosages.block), variances
                     scores.z[at] = calibrated_z(model, dosages.block, scores.u[at], variances, saddlepoint=saddlepoint)
+                    notable = np.abs(scores.z[at]) > CUTOFF
+                    scores.beta[at], scores.se[at] = model.effects(dosages.block, scores.u[at], variances, notable)
     for scores in found:
         scores.role[:] = _roles(scores)
     return found

@@ -63,5 +63,5 @@ def _tabulate(x: Floats, grid: Floats) -> Floats:
     total = terms.sum(axis=1)
     mean = (terms * offsets).sum(axis=1) / total
     variance = (terms * (offsets - mean[:, None]) ** 2).sum(axis=1) / total
-    rest = max(1 - shares @ atoms**2, 0)
+    rest = max(1 - float(shares @ atoms**2), 0)
     return np.array([np.log(total) + grid * (peak + rest * grid / 2), mean + peak + rest * grid, variance + rest])

@@ -131,7 +131,7 @@ class ResidualTail(TailCorrection):
         """Merge each row's like dosages within a stratum. The variance that this loses returns as a normal term."""
         n, k, width = len(largest), len(self._stratum_weights), 2 * _BINS + 1
         bins = np.rint(values * (_BINS / largest)[owners]).astype(np.intp) + _BINS + (owners * k + strata) * width
-        totals = np.bincount(bins, weights)
+        totals = np.bincount(bins, weights).astype(float)
         used = np.flatnonzero(totals > 0)
         weights, values = totals[used], np.bincount(bins, weights * values)[used] / totals[used]
         sizes, strata = np.bincount(used // (k * width), minlength=n), used // width % k

@@ -53,7 +53,8 @@ def solve_tails(cumulants: Cumulants, scores: Floats, limits: Floats | float = n
         if not (kept := ~resting.all(axis=0)).any():
             break
         if not kept.all():
-            live, scores, limit, t, low, high = (each[..., kept] for each in (live, scores, limit, t, low, high))
+            live, scores, limit = live[kept], scores[kept], limit[kept]
+            t, low, high = t[:, kept], low[:, kept], high[:, kept]
             cumulants = cumulants.subset(kept)
     return tails
 
