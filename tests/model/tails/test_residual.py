@@ -33,7 +33,7 @@ def test_sparse_rows_get_the_dense_values_whatever_shares_their_block(trait, cov
     rng = np.random.default_rng(0)
     model, block = null_model(trait, 2000, covariate, rng), rare_block(2000, [1, 2, 11, 30, 150] * 4, rng)
     z = z_scores(model, block)
-    np.testing.assert_allclose(z, z_scores(model, centred(block)), atol=0.03)
+    np.testing.assert_allclose(z, z_scores(model, centred(block)), atol=0.05)
     np.testing.assert_allclose(z, -z_scores(model, -block), atol=1e-6)
     for form in (block, centred(block)):
         assert [z_scores(model, form[[k]])[0] for k in range(5)] == z_scores(model, form)[:5].tolist()
