@@ -49,29 +49,31 @@ rule find_loci:
 PATHWAY_TABLES = each_trait("pathways.tsv") if CONFIG.pathways else []
 
 
-rule find_pathways:
-    """Test whether each pathway's genes are more associated than other genes."""
-    input:
-        work=files_of_all(work_for_pathways),
-        indexes=INDEXES,
-        calls=CALLS,
-        qc="work/qc.npz",
-    output:
-        tables=each_trait("pathways.tsv", "Pathways"),
-        notes="work/notes/pathways.json",
-    log:
-        "logs/find_pathways.log",
-    conda:
-        "../envs/find_pathways.yaml"
-    threads: PLAN.trait_threads
-    resources:
-        **PLAN.resources("matrices", traits=len(PLAN.traits), processes=PLAN.trait_threads),
-    params:
-        **tracked(
-            [*CONFIG.pathways, CONFIG.genes, CONFIG.sets],
-            sources=[{"name": name, **work_for_pathways(trait)} for trait, name in PLAN.traits.items()],
-            column="mlog10p" if MASKED else f"mlog10p_{lead_test(PLAN.test_names)}",
-            **PLAN.settings("pathways", "genes", "sets", "alpha", "simulated"),
-        ),
-    script:
-        "../scripts/find_pathways.py"
+if CONFIG.pathways:
+
+    rule find_pathways:
+        """Test whether each pathway's genes are more associated than other genes."""
+        input:
+            work=files_of_all(work_for_pathways),
+            indexes=INDEXES,
+            calls=CALLS,
+            qc="work/qc.npz",
+        output:
+            tables=each_trait("pathways.tsv", "Pathways"),
+            notes="work/notes/pathways.json",
+        log:
+            "logs/find_pathways.log",
+        conda:
+            "../envs/find_pathways.yaml"
+        threads: PLAN.trait_threads
+        resources:
+            **PLAN.resources("matrices", traits=len(PLAN.traits), processes=PLAN.trait_threads),
+        params:
+            **tracked(
+                [*CONFIG.pathways, CONFIG.genes, CONFIG.sets],
+                sources=[{"name": name, **work_for_pathways(trait)} for trait, name in PLAN.traits.items()],
+                column="mlog10p" if MASKED else f"mlog10p_{lead_test(PLAN.test_names)}",
+                **PLAN.settings("pathways", "genes", "sets", "alpha", "simulated"),
+            ),
+        script:
+            "../scripts/find_pathways.py"

@@ -10,6 +10,11 @@ import pandas as pd
 
 from diggof import set_test
 from diggof.findings.given_panel import condition_scores
+from diggof.model.given import given_variant
+from diggof.model.glm import fit_glm
+from diggof.model.trait_model import GENERAL, TraitModel
+from diggof.scores.dosages import DenseDosages
+from diggof.scores.variants import score_block
 
 GENES, SIZE, MARGIN = 400, 60, 60
 STRENGTHS = (0.25, 0.5, 1, 4)  # the causal variant's z² for each person in the panel
@@ -41,6 +46,25 @@ def conditional_pvalues(study, panel, rng):
             yield strength, gene_pvalue(left.z, left.corr)
 
 
+def pvalues_from_genotypes(calls, rng):
+    """For a continuous and a binary trait of these people. The causal variant explains a quarter of the former."""
+    calls, n = calls[calls.std(axis=1) > 0.1], calls.shape[1]
+    y = unit_rows(calls)[rng.integers(len(calls))] * np.sqrt(n / 3) + rng.normal(size=n)
+    block = DenseDosages(calls).block
+    for kind, values in {"continuous": y, "binary": 1.0 * (y > 0.5)}.items():
+        plain = fit_glm(values, kind, pd.DataFrame(index=range(n))).model
+        lead = calls[np.argmax(np.abs(score_block(plain, block, saddlepoint=True)[2]))]
+        model = given_variant(TraitModel(np.arange(n), np.zeros(n, bool), {GENERAL: plain}), kind, lead).null()
+        _, variances, z = score_block(model, gene := block[MARGIN : MARGIN + SIZE], saddlepoint=True)
+        if (kept := np.isfinite(z)).any():
+            spread = np.sqrt(variances[kept])
+            yield (
+                f"genotypes, {kind}",
+                0.25,
+                gene_pvalue(z[kept], model.covariance(gene[kept]) / np.outer(spread, spread)),
+            )
+
+
 def main():
     rng, (_, calls), rows = np.random.default_rng(16), common.read_calls(common.data("geuvadis_chr22/geuvadis.bed")), []
     for start in rng.integers(len(calls) - SIZE - 2 * MARGIN, size=GENES):
@@ -48,6 +72,7 @@ def main():
         panels = {f"{n} of the study's population": (region, region[:, rng.integers(358, size=n)]) for n in (200, 2000)}
         panels["the other 179 people"] = region[:, :179], region[:, 179:]
         rows += [(name, *found) for name, pair in panels.items() for found in conditional_pvalues(*pair, rng)]
+        rows += pvalues_from_genotypes(region, rng)
     table = pd.DataFrame(rows, columns=["panel", "strength", "p"])
     for level in (0.05, THRESHOLD):
         shares = (table["p"] < level).groupby([table["panel"], table["strength"]]).mean().unstack()

@@ -128,3 +128,27 @@ def test_check_finds_a_wrong_pathway_file(tmp_path):
     outcome = forked.command("check", write_small(tmp_path, pathways="p.gmt"))
     assert outcome.code == 1
     assert '"7157", "672". genes.bed has "A", "B", "C"' in " ".join(outcome.screen.split())
+
+
+def test_rare_variants_on_x_under_the_omnibus_on_both_routes(tmp_path):
+    """B tags the uncommon variant of A, which has missing calls. C has a signal of its own, in rare variants."""
+    rng, n = np.random.default_rng(0), 3000
+    male = np.arange(n) % 2 == 1
+    calls = rng.binomial(2, np.tile([0.03, 0.3, 0.008, 0.008], 3)[:, None], (12, n)).astype(float)
+    calls[4] = np.where(rng.random(n) < 0.8, calls[0], 0)
+    calls[:, male] = 2 * (calls[:, male] > 0)
+    risk = 0.8 * calls[0] + 0.8 * calls[10:].sum(axis=0)
+    calls[0, :50] = np.nan
+    write_bed(tmp_path / "c", calls, {"chrom": "X", "pos": 50_000_001 + 1000 * np.arange(12)}, {"sex": 2 - male})
+    traits = {"y": risk + rng.normal(size=n), "t": rng.exponential(np.exp(-1.3 * risk)), "died": rng.random(n) < 0.9}
+    people_table(n).assign(**traits).to_csv(tmp_path / "people.csv", index=False)
+    spans = (f"X\t{50_000_000 + 4000 * k}\t{50_004_000 + 4000 * k}\t{name}\n" for k, name in enumerate("ABC"))
+    (tmp_path / "genes.bed").write_text("".join(spans))
+    common = SETTINGS | {"window_kb": 0, "tests": ["omnibus"], "weights": "beta", "alpha": 1e-4}
+    specs = {"y": {}, "life": {"type": "survival", "time": "t", "event": "died"}}
+    results = forked.run(tmp_path, **common, genotypes="c.bed", samples="people.csv", pcs=0, traits=specs)
+    write_gwas(results / "y/variants.tsv.gz", tmp_path / "y.tsv")
+    forked.run(tmp_path, **common, sumstats={"y": "y.tsv"}, ld_panel="c.bed", output="gwas")
+    for folder in (results / "y", results / "life", tmp_path / "gwas/y"):
+        (locus,) = table(folder / "loci.tsv").itertuples()
+        assert (locus.lead_variant, locus.n_genes, locus.independent_genes) == ("rs1", 3, "C")
