@@ -16,7 +16,7 @@ def test_hc_is_theorem_1_to_a_few_percent_at_any_depth(n, rho, b, sided):
 
 
 @pytest.mark.parametrize("name", ["array_NUP88", "array_NTN1"])
-@pytest.mark.parametrize("z", [9, 20, 60])
+@pytest.mark.parametrize("z", [11, 20, 60])
 def test_splitting_alone_agrees_with_it_on_real_ld(name, z, monkeypatch):
     corr = ld(name)
     anchored = set_test(z * corr[1], corr, "hc")

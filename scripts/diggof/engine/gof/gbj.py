@@ -1,5 +1,6 @@
 """Generalized Berk-Jones (Sun and Lin 2020): a likelihood ratio of extended beta-binomial counts."""
 
+from functools import cached_property
 from math import copysign, sqrt
 
 import numpy as np
@@ -14,10 +15,11 @@ from diggof.engine.gof.exceedances import (
     null_terms,
     series_coefficients,
 )
-from diggof.engine.gof.statistic import Statistic, log_pvalues, z_thresholds
+from diggof.engine.gof.statistic import SMALLEST_DROP, Statistic, log_pvalues, z_thresholds
 
 MAX_NEWTON_STEPS = 30
 SCAN = log_pvalues(np.concatenate([np.linspace(0.05, 8, 54), np.geomspace(9, 1e8, 30)]), 2)
+FINE_SCAN = log_pvalues(np.concatenate([np.linspace(0.05, 8, 400), np.geomspace(8.1, 1e3, 60)]), 2)
 
 
 class GBJ(Statistic):
@@ -28,10 +30,17 @@ class GBJ(Statistic):
     """
 
     knots = 256
+    has_cliffs = True
 
     def __init__(self, corr: Floats) -> None:
         super().__init__(len(corr))
         self.coefficients = series_coefficients(corr)
+
+    @cached_property
+    def monotone(self) -> bool:
+        """Whether no rank's level drops under this correlation, as far as a fine scan shows."""
+        scans = (self.levels(np.array(rank), FINE_SCAN) for rank in range(1, (self.n + 1) // 2 + 1))
+        return all(np.diff(levels).min() > -SMALLEST_DROP for levels in scans)
 
     def levels(self, ranks: Ints, log_p: Floats) -> Floats:
         return np.sqrt(2 * np.fmax(self._log_ratio(ranks, log_p), 0.0))

@@ -12,6 +12,7 @@ from diggof.arrays import Floats, Ints
 # Boundaries are searched on the scale log(-log p), which resolves p near 1 as well as p near 0.
 SEARCH_RANGE = (-40.0, 40.0)
 SEARCH_BITS = 46
+SMALLEST_DROP = 1e-3  # of a level as y falls; less is rounding
 
 
 def log_pvalues(z: Floats, sided: int) -> Floats:
@@ -32,10 +33,15 @@ class Statistic(ABC):
     """
 
     knots = 96
-    monotone = True  # False if a rank's level can drop as y falls
+    has_cliffs = False  # whether it may fail to be monotone
 
     def __init__(self, n: int) -> None:
         self.n = n
+
+    @property
+    def monotone(self) -> bool:
+        """False if a rank's level can drop as y falls."""
+        return not self.has_cliffs
 
     @abstractmethod
     def levels(self, ranks: Ints, log_p: Floats) -> Floats:

@@ -16,7 +16,7 @@ def tails(queries: Sequence[Query], null: Null) -> list[Tail]:
     left = [index for index in range(len(queries)) if index not in found]
     if left and len(null.corr) <= LARGEST_EXACT_N:
         found |= _exact({index: queries[index] for index in left}, null)
-    found |= simulation.split([index for index in left if index not in found])
+    found |= simulation.rare([index for index in left if index not in found])
     return [found[index] for index in range(len(queries))]
 
 

@@ -1,17 +1,19 @@
 """From the levels of a population of draws to p-values: the counting that all simulation shares."""
 
 from dataclasses import dataclass
+from math import ceil
 from typing import Any
 
 import numpy as np
 from numba import njit
 
 from diggof.arrays import Floats, Ints
+from diggof.engine.pvalues.problem import Refinement
 from diggof.engine.pvalues.simulation.kernels import TILE, normals
 from diggof.engine.pvalues.simulation.level_tables import Scorer
 
-BATCH_ENTRIES = 1 << 16  # scores drawn at a time, so that they stay in the processor's cache
-SMALLEST_BATCH = 8 * TILE  # fewer draws would slow the matrix product
+BATCH = 32 * TILE
+LARGEST_FULL_BATCH = 128  # more inputs are drawn in smaller batches, which stay in the processor's cache
 LOWEST, HIGHEST = np.int32(-(2**31)), np.int32(2**31 - 1)
 
 
@@ -20,7 +22,8 @@ class Goal:
     """A test as rows of a scorer. `log_smallest` is its smallest member p-value, if that is given."""
 
     rows: Ints
-    log_smallest: float | None = None
+    log_smallest: float | None
+    refinement: Refinement
 
 
 @dataclass(frozen=True)
@@ -36,12 +39,26 @@ class Sampler:
         return normals(self.rng, self.factor.shape[1], size)
 
     def levels(self, x: Floats) -> Floats:
-        return self.scorer(self.factor @ x)
+        return self.scorer.of_product(self.factor, x)
 
-    def fresh_levels(self, size: int) -> list[Floats]:
-        """Levels of `size` fresh draws, in batches of (members, draws)."""
-        step = max(SMALLEST_BATCH, BATCH_ENTRIES // len(self.factor) // TILE * TILE)
-        return [self.levels(self.draw(min(step, size - at))) for at in range(0, size, step)]
+
+class PlainDraws:
+    """The levels of one endless series of null draws, of which any scores use the first so many.
+
+    It is made in batches of one size, so a draw does not depend on how many were asked for, or when.
+    """
+
+    def __init__(self, sampler: Sampler) -> None:
+        self.sampler = sampler
+        self._batch = BATCH if len(sampler.factor) <= LARGEST_FULL_BATCH else BATCH // 4
+        self._batches: list[Floats] = []
+
+    def first(self, size: float) -> Floats:
+        """(members, draws), for at least `size` draws."""
+        count = ceil(size / self._batch)
+        while len(self._batches) < count:
+            self._batches.append(self.sampler.levels(self.sampler.draw(self._batch)))
+        return self._batches[0] if count == 1 else np.concatenate(self._batches[:count], axis=1)
 
 
 def whole_tiles(size: float) -> int:

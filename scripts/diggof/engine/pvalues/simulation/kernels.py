@@ -1,7 +1,4 @@
-"""The inner loops of simulation: normal draws, and the level of every member in every draw.
-
-Draws are columns, so that one machine instruction sorts or scores several of them.
-"""
+"""The inner loops of simulation: normal draws, and the level of every member in every draw."""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,12 +7,13 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import njit, types
+from numba.core import cgutils
 from scipy.special import ndtri
 
 from diggof.arrays import Floats, Ints
 from diggof.compiled import intrinsic
 
-TILE = 32  # draws sorted side by side
+TILE = 32  # draws scored together, so that they share their reads of a table
 LANES = 8  # statistics interpolated side by side
 LOWEST = np.float32(-1e30)  # stands for a level of -inf
 CELLS = 1 << 16
@@ -55,29 +53,6 @@ def _fill_normals(cells: Ints, state: Any, quantiles: Floats, out: Floats) -> No
         out[i] = -draw if cell < TAIL_CELLS else draw
 
 
-@njit(cache=True)
-def _fill_network(n: int, pairs: Ints) -> int:
-    count, run = 0, 1
-    while run < n:
-        gap = run
-        while gap >= 1:
-            for start in range(gap % run, n - gap, 2 * gap):
-                for i in range(start, min(start + gap, n - gap)):
-                    if i // (2 * run) == (i + gap) // (2 * run):
-                        pairs[count, 0], pairs[count, 1] = i * TILE, (i + gap) * TILE
-                        count += 1
-            gap //= 2
-        run *= 2
-    return count
-
-
-def sorting_network(n: int) -> Ints:
-    """Batcher's odd-even merge sort, as (comparisons, 2) offsets of rows in a tile."""
-    depth = n.bit_length()
-    pairs = np.empty((n * depth * (depth + 1) // 4 + 1, 2), np.uint32)
-    return pairs[: _fill_network(n, pairs)].copy()
-
-
 def _vector(context: Any, builder: Any, kind: Any, array: Any, offset: Any, width: int) -> Any:
     """A pointer to `width` float32 values of a contiguous array."""
     data = context.make_array(kind)(context, builder, array).data
@@ -89,20 +64,7 @@ def _spread(builder: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
 
-# Numba leaves loops as short as the next two scalar, which is several times slower.
-@intrinsic
-def _order_rows(_typing: Any, tile: Any, _first: Any, _second: Any) -> tuple[Any, Callable[..., None]]:
-    """Of two rows of a tile, put the larger values in the first and the smaller in the second."""
-
-    def emit(context: Any, builder: Any, _signature: Any, args: Any) -> None:
-        first, second = (_vector(context, builder, tile, args[0], at, TILE) for at in args[1:])
-        a, b = builder.load(first, align=4), builder.load(second, align=4)
-        builder.store(builder.select(builder.fcmp_ordered(">", a, b), a, b), first, align=4)
-        builder.store(builder.select(builder.fcmp_ordered("<", b, a), b, a), second, align=4)
-
-    return types.void(tile, types.intp, types.intp), emit
-
-
+# Numba leaves a loop as short as this scalar, which is several times slower.
 @intrinsic
 def _raise_lanes(
     _typing: Any, best: Any, _at: Any, table: Any, _knot: Any, _share: Any, limits: Any, _place: Any
@@ -125,60 +87,59 @@ def _raise_lanes(
             low, high = two_vectors(limits, args[5], args[1].type(0))
             place = _spread(builder, args[6])
             inside = builder.and_(builder.fcmp_ordered("<=", low, place), builder.fcmp_ordered("<=", place, high))
-            level = builder.select(inside, level, old)
-        builder.store(builder.select(builder.fcmp_ordered(">", level, old), level, old), target, align=4)
+            level = builder.select(inside, level, ir.Constant(level.type, [float(LOWEST)] * LANES))
+        # A comparison and a choice would compile to a masked store, which takes five times as long on some processors.
+        signature = ir.FunctionType(level.type, [level.type] * 2)
+        larger = cgutils.get_or_insert_function(builder.module, signature, f"llvm.maxnum.v{LANES}f32")
+        builder.store(builder.call(larger, [level, old], fastmath=("nnan", "nsz")), target, align=4)
 
     return types.void(best, types.intp, table, types.intp, types.float32, limits, types.float32), emit
 
 
 @njit(cache=True, error_model="numpy", fastmath={"nnan", "nsz"})
 def fill_levels(
-    z: Floats,
+    ordered: Floats,
     offset: float,
     scale: float,
-    network: Ints,
     table: Floats,
     limits: Floats | None,
     parts: Ints,
     sources: Ints,
     out: Floats,
 ) -> None:
-    """Write each member's level in each draw to a row of `out`. `z` is (n, draws), in whole tiles.
+    """Write each member's level in each draw to a row of `out`. Rows of `ordered` (draws, n) increase.
 
-    A score lies at place scale * sqrt(z + offset) among the knots, or of |z| if the offset is 0. `table` is
-    (ranks, knots, LANES). `parts` gives each rank the part that collects its largest level, -1 for none.
-    `sources` lists (row of out, part, lane), a row's entries together.
+    A score lies at place scale * sqrt(z + offset) among the knots. `table` is (ranks, knots, LANES). `parts`
+    gives each rank the part that collects its largest level, -1 for none. `sources` lists (row of out, part,
+    lane), a row's entries together.
     """
-    n, knots = z.shape[0], table.shape[1]
+    draws, n, ranks, knots = ordered.shape[0], ordered.shape[1], len(parts), table.shape[1]
     shift, stretch, end = np.float32(offset), np.float32(scale), np.float32(knots - 1.001)
-    tile = np.empty(n * TILE, np.float32)
-    best = np.empty(n * TILE * LANES, np.float32)
-    used = 0
-    for part in parts:
-        used = max(used, (part + 1) * TILE * LANES)
-    for start in range(0, z.shape[1], TILE):
-        for i in range(n):
-            for d in range(TILE):
-                tile[np.uint64(i * TILE + d)] = z[i, np.uint64(start + d)]
-        for j in range(tile.size):
-            size = abs(tile[j]) if offset == 0 else max(tile[j] + shift, np.float32(0))
-            tile[j] = min(np.sqrt(size) * stretch, end)
-        for k in range(network.shape[0]):
-            _order_rows(tile, network[k, 0], network[k, 1])
-        for j in range(used):
-            best[j] = LOWEST
-        for i in range(parts.size):
+    width = ranks | 1  # odd, so that the rows of a tile do not compete for cache lines
+    shares, lefts = np.empty(TILE * width, np.float32), np.empty(TILE * width, np.int32)
+    best = np.empty((parts.max() + 1) * TILE * LANES, np.float32)
+    for start in range(0, draws, TILE):
+        count = min(TILE, draws - start)
+        for d in range(count):
+            scores = ordered[start + d, n - ranks :]
+            own_shares, own_lefts = shares[d * width : (d + 1) * width], lefts[d * width : (d + 1) * width]
+            for j in range(ranks):
+                place = min(np.sqrt(max(scores[j] + shift, np.float32(0))) * stretch, end)
+                knot = np.int32(place)
+                own_shares[j], own_lefts[j] = place - np.float32(knot), knot
+        best[:] = LOWEST
+        for i in range(ranks):
             part = parts[i]
             if part >= 0:
-                for d in range(TILE):
-                    place = tile[np.uint64(i * TILE + d)]
-                    knot = np.int32(place)
-                    at, row = (part * TILE + d) * LANES, (i * knots + knot) * LANES
-                    _raise_lanes(best, at, table, row, place - np.float32(knot), limits, place)
+                for d in range(count):
+                    cell = np.uint64(d * width + ranks - 1 - i)
+                    left, share = lefts[cell], shares[cell]
+                    lanes, entry = (part * TILE + d) * LANES, (i * knots + left) * LANES
+                    _raise_lanes(best, lanes, table, entry, share, limits, np.float32(left) + share)
         for k in range(sources.shape[0]):
             row, at = sources[k, 0], sources[k, 1] * TILE * LANES + sources[k, 2]
             fresh = k == 0 or sources[k - 1, 0] != row
-            for d in range(TILE):
+            for d in range(count):
                 level, column = best[np.uint64(at + d * LANES)], np.uint64(start + d)
                 out[np.uint64(row), column] = level if fresh else max(level, out[np.uint64(row), column])
 

@@ -8,9 +8,9 @@ from math import sqrt
 
 import numpy as np
 
-from diggof.arrays import Floats, Ints
-from diggof.engine.gof.statistic import Member, Statistic, log_pvalues, z_thresholds
-from diggof.engine.pvalues.simulation.kernels import LANES, LOWEST, TILE, fill_levels, first_places, sorting_network
+from diggof.arrays import Bools, Floats, Ints
+from diggof.engine.gof.statistic import SMALLEST_DROP, Member, Statistic, log_pvalues, z_thresholds
+from diggof.engine.pvalues.simulation.kernels import LANES, LOWEST, fill_levels, first_places
 
 LARGEST_Z = 10.0  # beyond any plain draw
 WIDEST_Z = 40.0  # and any draw of splitting
@@ -32,6 +32,16 @@ class _Block:
     sources: Ints
 
 
+@dataclass(frozen=True)
+class _Cliffs:
+    """A member whose level drops between some knots, as GBJ's can. Interpolation would cut off its peaks."""
+
+    row: int
+    scale: float
+    table: Floats  # (ranks, knots)
+    drops: Bools  # (ranks, knots - 1)
+
+
 class Scorer:
     """Gives the levels of a fixed list of members.
 
@@ -46,21 +56,42 @@ class Scorer:
         self.sided = sided
         self.offset = ONE_SIDED_OFFSET if sided == 1 else 0.0
         self.refinement = refinement * (2 if sided == 1 else 1)
-        self.network = sorting_network(members[0].statistic.n)
         lanes = list(dict.fromkeys(_lane(member) for member in members))
+        self.cliffs: list[_Cliffs] = []
         self.blocks = [self._block(lanes[at : at + LANES]) for at in range(0, len(lanes), LANES)]
 
     def __call__(self, z: Floats) -> Floats:
-        """Float32 levels (members, draws) of float32 scores (n, draws). Whole tiles of draws are quickest."""
-        n, draws = z.shape
-        if draws % TILE or z.dtype != np.float32:
-            padded = np.zeros((n, draws - draws % TILE + TILE), np.float32)
-            padded[:, :draws] = z
-            return self(padded)[:, :draws]
-        out = np.empty((len(self.members), draws), np.float32)
+        """Float32 levels (members, draws) of scores (n, draws)."""
+        return self._overwriting(np.array(z.T, np.float32, order="C"))
+
+    def of_product(self, factor: Floats, x: Floats) -> Floats:
+        """The same for z = factor @ x, both float32, with no copy."""
+        return self._overwriting(x.T @ factor.T)
+
+    def _overwriting(self, z: Floats) -> Floats:
+        if self.sided == 2:
+            np.abs(z, out=z)
+        z.sort(axis=1)
+        out = np.empty((len(self.members), len(z)), np.float32)
         for b in self.blocks:
-            fill_levels(z, self.offset, b.scale, self.network, b.table, b.limits, b.parts, b.sources, out)
+            fill_levels(z, self.offset, b.scale, b.table, b.limits, b.parts, b.sources, out)
+        for cliffs in self.cliffs:
+            self._mend(cliffs, z, out[cliffs.row])
         return out
+
+    def _mend(self, cliffs: _Cliffs, ordered: Floats, out: Floats) -> None:
+        """Score again the draws that have a rank on a cliff, with the statistic itself at that rank."""
+        member, ranks = self.members[cliffs.row], np.arange(len(cliffs.table))
+        z = ordered[:, ::-1][:, : len(ranks)]
+        places = np.minimum(cliffs.scale * np.sqrt(np.maximum(z + self.offset, 0)), cliffs.drops.shape[1] - 0.001)
+        left = places.astype(int)
+        on_cliff = cliffs.drops[ranks, left]
+        draws = np.flatnonzero(on_cliff.any(axis=1))
+        on_cliff, left, log_p = on_cliff[draws], left[draws], log_pvalues(z[draws].astype(float), self.sided)
+        share = places[draws] - left
+        levels = (1 - share) * cliffs.table[ranks, left] + share * cliffs.table[ranks, left + 1]
+        levels[on_cliff] = member.statistic.levels(on_cliff.nonzero()[1] + 1, log_p[on_cliff])
+        out[draws] = as_float32(member.largest(levels, log_p))
 
     def thresholds(self, floor: Floats) -> Floats:
         """For each rank, about the score above which some member exceeds its `floor`; inf if there is none."""
@@ -87,6 +118,11 @@ class Scorer:
             for at in range(0, len(ranks), step):
                 some = ranks[at : at + step]
                 table[some - 1, :, lane] = as_float32(statistic.levels(some[:, None], log_p))
+
+        for (row, member), lane in zip(rows.items(), lane_of, strict=True):
+            own = table[: member.ranks[-1], :, lane]
+            if member.statistic.has_cliffs and (drops := np.diff(own) < -SMALLEST_DROP).any():
+                self.cliffs.append(_Cliffs(row, scale, own, drops))
 
         # Ranks that the same members use form a part, and a member is the largest of its parts.
         numbers = {bytes(len(rows)): -1}

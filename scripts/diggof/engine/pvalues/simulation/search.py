@@ -11,6 +11,7 @@ from diggof.engine.pvalues.simulation.anchoring import Anchored, markov_terms
 from diggof.engine.pvalues.simulation.counting import Goal, Sampler, whole_tiles
 from diggof.engine.pvalues.simulation.precision import LOG_DEEP, wanted_precision
 from diggof.engine.pvalues.simulation.splitting import Run, split
+from diggof.engine.pvalues.simulation.weighted import Estimate
 
 PILOT_SIZE = 128  # survivors of a stage, for each member
 LARGEST_RUN = 1024
@@ -22,27 +23,58 @@ RATIO_SHARE = 0.35  # of the variance allowed
 class Search:
     """Each row's log p-value and its variance, refined until every goal has its precision."""
 
-    def __init__(self, sampler: Sampler, observed: Floats, queries: dict[Goal, Query], null: Null) -> None:
+    def __init__(
+        self,
+        sampler: Sampler,
+        observed: Floats,
+        queries: dict[Goal, Query],
+        null: Null,
+        floors: Floats,
+        ratios: dict[Goal, Estimate],
+    ) -> None:
+        """`floors` under the rows' log p-values, and some goals' `ratios`, are what importance sampling has found."""
+        self.floors, self.ratios = floors, ratios
         self.sampler, self.observed, self.null, self.goals = sampler, observed, null, list(queries)
         self.log_p, self.variance = np.zeros(len(observed)), np.zeros(len(observed))
         self.low, self.high = np.full(len(observed), -inf), np.zeros(len(observed))
         self.anchored: dict[int, Anchored] = {}
+        self.anchorable: dict[int, Floats] = {}  # boundaries
+        self.begun = np.zeros(len(observed), bool)
         self.runs: list[Run] = []
         self.candidates = {goal: self._candidates(goal, query) for goal, query in queries.items()}
 
     def tails(self) -> list[Tail]:
         """The answer to each goal."""
-        sought = {row for rows in self.candidates.values() for row in rows.tolist()} - self.anchored.keys()
-        sizes: dict[int | Goal, float] = dict.fromkeys([*sought, *(g for g in self.goals if len(g.rows) > 1)], 0)
+        sizes: dict[int | Goal, float] = dict.fromkeys(filter(self._lacks_ratio, self.goals), 0)
+        for rows in filter(len, self.candidates.values()):
+            sizes |= self._begin(rows[self.floors[rows] <= self.floors[rows].min()])
         while True:
             if sizes:
                 self._run(sizes)
+            sizes = {}
+            for goal, rows in self.candidates.items():
+                sizes |= self._begin(rows[self.floors[rows] < self._tail(goal).log_smallest])
+            if sizes:
+                continue
             sizes, variances = self._needs()
             if not sizes and not variances:
                 return [self._tail(goal) for goal in self.goals]
             for row, variance in variances.items():
                 self.anchored[row].refine(variance)
                 self._update(row)
+
+    def _begin(self, rows: Ints) -> dict[int | Goal, float]:
+        """Anchor those of the rows that are new and allow it. The other new ones need a pilot of splitting."""
+        sizes: dict[int | Goal, float] = {}
+        for row in rows[~self.begun[rows]].tolist():
+            self.begun[row] = True
+            anchored = Anchored(self.anchorable[row], self.null, self.sampler.rng) if row in self.anchorable else None
+            if anchored and anchored.start():
+                self.anchored[row] = anchored
+                self._update(row)
+            else:
+                sizes[row] = 0
+        return sizes
 
     def _candidates(self, goal: Goal, query: Query) -> Ints:
         """The rows that may have the goal's smallest p-value, judging by their boundaries alone.
@@ -64,11 +96,8 @@ class Search:
                 continue
             kept.append(own)
             self.low[row], self.high[row] = own[0], min(high[place], 0.0)
-            if row not in self.anchored and high[place] - own[0] < 3 * log(len(own)) + 1:
-                anchored = Anchored(own, self.null, self.sampler.rng)
-                if anchored.start():
-                    self.anchored[row] = anchored
-                    self._update(row)
+            if high[place] - own[0] < 3 * log(len(own)) + 1:
+                self.anchorable[row] = own
         return goal.rows[~np.isin(goal.rows, beaten)]
 
     def _run(self, sizes: dict[int | Goal, float]) -> None:
@@ -102,8 +131,9 @@ class Search:
         variances: dict[int, float] = {}
         for goal in self.goals:
             tail = self._tail(goal)
-            allowed = wanted_precision(tail.log_p, tail.rel_se, self.null) ** 2
-            if (of_ratio := self._ratio_variance(goal)) > RATIO_SHARE * allowed:
+            allowed = wanted_precision(tail.log_p, tail.rel_se, self.null, goal.refinement) ** 2
+            of_ratio = self._ratio_variance(goal)
+            if of_ratio > RATIO_SHARE * allowed and self._lacks_ratio(goal):
                 sizes[goal] = RATIO_VARIANCE / (RATIO_SHARE * allowed) - self._spent(goal)
             allowed -= min(of_ratio, RATIO_SHARE * allowed)
             rows = self.candidates[goal]
@@ -120,7 +150,12 @@ class Search:
     def _spent(self, key: int | Goal) -> int:
         return sum(run.size for run in self.runs if (key in run.ratio if isinstance(key, Goal) else run.sought[key]))
 
+    def _lacks_ratio(self, goal: Goal) -> bool:
+        return len(goal.rows) > 1 and goal not in self.ratios
+
     def _ratio_variance(self, goal: Goal) -> float:
+        if goal in self.ratios:
+            return self.ratios[goal].variance
         return RATIO_VARIANCE / self._spent(goal) if len(goal.rows) > 1 else 0.0
 
     def _tail(self, goal: Goal) -> Tail:
@@ -131,4 +166,6 @@ class Search:
             variance += self.variance[goal.rows[winner]]
         ratios = [run.size * run.ratio[goal] for run in self.runs if goal in run.ratio]
         log_ratio = log(sum(ratios) / self._spent(goal)) if ratios else 0.0
+        if goal in self.ratios:
+            log_ratio = self.ratios[goal].log_p
         return Tail(min(log_smallest + log_ratio, 0.0), log_smallest, winner, sqrt(variance), method="simulation")
