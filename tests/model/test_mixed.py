@@ -11,7 +11,7 @@ from diggof.model.files import load_models, save_models
 from diggof.model.mixed_fit import refit_mixed
 from diggof.model.relationships import relationships
 from diggof.scores.dosages import DenseDosages
-from support.families import fit_among, gemma_cohort, grm_of, pedigree_grm, write_families
+from support.families import fit_among, gemma_cohort, grm_of, pedigree_grm, sibships, write_families
 from support.filesets import open_store
 from support.models import z_of_calls
 
@@ -56,9 +56,9 @@ def test_z_and_variances_agree_with_gemma(name, tmp_path, request):
 def test_the_linear_fit_maximises_the_restricted_likelihood(cohort, kind):
     _, people, grms = cohort
     fitted = mixed(people["y"], "continuous", people[["age"]], grms[kind])
-    kept = fitted.model.people
+    kept, share = fitted.model.people, fitted.model.null().family_share
     y, design = people["y"].to_numpy()[kept], np.column_stack([np.ones(len(kept)), people["age"][kept]])
-    values, vectors = np.linalg.eigh(relationships(grms[kind], None, kept).times(np.eye(len(kept))))
+    values, vectors = np.linalg.eigh(relationships(grms[kind], None, kept, share).times(np.eye(len(kept))))
     y, design = y @ vectors, vectors.T @ design
 
     def regression(share):
@@ -75,7 +75,10 @@ def test_the_linear_fit_maximises_the_restricted_likelihood(cohort, kind):
 def test_the_logistic_fit_solves_the_quasi_likelihood_equations(cohort, kind):
     _, people, grms = cohort
     model = mixed(people["ill"], "binary", people[["age"]], grms[kind]).model.null()
-    related, r = relationships(grms[kind], None, model.people).times(np.eye(400)), people["ill"] - model.risks
+    related, r = (
+        relationships(grms[kind], None, model.people, model.family_share).times(np.eye(400)),
+        people["ill"] - model.risks,
+    )
     np.testing.assert_allclose(model.residuals, r, atol=0.005)
     fixed = special.logit(model.risks) - model.ratio * related @ r
     np.testing.assert_allclose(fixed, np.polyval(np.polyfit(people["age"], fixed, 1), people["age"]), atol=0.03)
@@ -89,7 +92,7 @@ def test_a_saved_model_gives_the_exact_covariance_in_any_block(cohort, kind, tmp
     calls, people, grms = cohort
     save_models(tmp_path / "m.npz", {"ill": mixed(people["ill"], "binary", people[["age"]], grms[kind], ["2"]).model})
     model = load_models(tmp_path / "m.npz")["ill"].null(["2"])
-    related = relationships(grms[kind], "2", model.people).times(np.eye(400))
+    related = relationships(grms[kind], "2", model.people, model.family_share).times(np.eye(400))
     expected = calls[:37] @ projection(np.diag(1 / model.weights) + model.ratio * related, model.design) @ calls[:37].T
     dense, sparse = DenseDosages(calls[:37]).block, csr_array(calls[:37])
     for block, other in ((dense, sparse), (sparse, dense)):
@@ -128,3 +131,14 @@ def test_a_trait_that_is_constant_within_families_still_gives_null_scores(cohort
     y = np.random.default_rng(0).normal(size=100)[family]
     model = mixed(y if kind == "continuous" else y > 0.5, kind, {}, pedigree_grm(tmp_path, family)).model.null()
     assert np.mean(z_of_calls(model, calls[:1500]) ** 2) == pytest.approx(1, abs=0.15)
+
+
+def test_resemblance_that_the_variants_do_not_tag_is_still_modelled(cohort):
+    calls, _, grms = cohort
+    rng, family = np.random.default_rng(0), np.arange(400) // 4
+    null = sibships(3000, 100, 4, seed=1)[0]
+    untagged = mixed(rng.normal(size=100)[family] + rng.normal(size=400), "continuous", {}, grms["dense"]).model.null()
+    assert untagged.family_share > 0.5
+    assert np.mean(z_of_calls(untagged, null) ** 2) == pytest.approx(1, abs=0.08)
+    tagged = rng.normal(size=1500) @ calls[:1500] / 10 + rng.normal(size=400)
+    assert mixed(tagged, "continuous", {}, grms["dense"]).model.null().family_share == 0

@@ -7,7 +7,7 @@ from diggof.io.samples.traits import Trait
 from diggof.model.refit import Background
 from diggof.model.trait import fit_trait
 from diggof.structure.grm import write_grm
-from diggof.structure.grm_file import Grm, values_path
+from diggof.structure.grm_file import Grm
 from support.filesets import open_store, people_table, write_bed
 from support.qc import checked, x_calls
 
@@ -68,8 +68,8 @@ def pedigree_grm(folder, family):
     places = np.arange(len(family))
     steps = range(1, np.bincount(family).max())
     ends = [(first, first + step) for step in steps for first in places[:-step][family[:-step] == family[step:]]]
-    grm = Grm(folder / "pedigree.npz", False, places, np.array(ends, dtype=int).reshape(-1, 2), (), 0)
-    np.save(values_path(grm.path), np.full((1, len(ends)), 0.5))
+    pairs = np.array(ends, dtype=int).reshape(-1, 2)
+    grm = Grm(folder / "pedigree.npz", False, places, pairs, np.full((1, len(pairs)), 0.5), (), 0)
     grm.save()
     return grm
 

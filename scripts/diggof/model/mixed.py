@@ -24,6 +24,7 @@ class MixedNull(NullModel):
     grm: str  # the path of its file
     left_out: str | None
     people: Ints
+    family_share: float
     design: Floats  # (people, terms)
     ratio: float
     weights: Floats
@@ -69,7 +70,7 @@ class MixedNull(NullModel):
 
     @cached_property
     def _transposed(self) -> Whitener:
-        related = relationships(Grm.load(self.grm), self.left_out, self.people)
+        related = relationships(Grm.load(self.grm), self.left_out, self.people, self.family_share)
         whitener = related.whitener(self.ratio, np.sqrt(self.weights))[0]
         return whitener.T.tocsr() if isinstance(whitener, csr_array) else whitener.T
 

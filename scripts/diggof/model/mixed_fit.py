@@ -23,18 +23,21 @@ from diggof.structure.grm_file import Grm
 log = logging.getLogger(__name__)
 
 _START = 0.5
+_FAMILY_SHARES = (0.0, 0.25, 0.5, 0.75, 0.95)
 _REPORTED, _LEFT_OUT = 0.0005, 0.002  # tolerances, for the genetic share of the variance
 
 
 def refit_mixed(trait: PlainTrait, grm: Grm, chromosomes: Collection[str]) -> Refit:
     """Each of `chromosomes` that the GRM can leave out gets a model, with a variance component of its own."""
     whole = _Problem(trait, grm, trait.covariates, trait.fitted)
+    whole.choose_family_share()
     fit = whole.fit(None, _START, None, _REPORTED)
     parts: dict[str, NullModel] = {GENERAL: whole.model(None, fit)}
     for name in progress([name for name in grm.left_out if name in chromosomes], "Mixed model", unit="chromosome"):
         parts[name] = whole.model(name, whole.fit(name, fit.ratio, fit.predictor, _LEFT_OUT))
     if trait.with_sex is not None:
         sexed = _Problem(trait, grm, trait.with_sex, trait.fit(trait.with_sex, None))
+        sexed.family_share = whole.family_share
         parts[WITH_SEX] = sexed.model(None, sexed.fit(None, fit.ratio, None, _LEFT_OUT))
     if trait.kind == "binary" and fit.ratio > MOST_RATIO / 2:
         log.warning(
@@ -42,7 +45,9 @@ def refit_mixed(trait: PlainTrait, grm: Grm, chromosomes: Collection[str]) -> Re
             "Check for repeated samples, and for a trait that was recorded once for each family."
         )
     estimates = estimates_table(fit.coefficients, fit.covariance, whole.terms)
-    return Refit(parts, estimates, {"mixed_model": _summary(fit, grm, binary=trait.kind == "binary")})
+    return Refit(
+        parts, estimates, {"mixed_model": _summary(fit, grm, whole.family_share, binary=trait.kind == "binary")}
+    )
 
 
 class _Problem:
@@ -50,6 +55,7 @@ class _Problem:
 
     def __init__(self, trait: PlainTrait, grm: Grm, covariates: pd.DataFrame, plain: Fit[Any]) -> None:
         self._trait, self._grm, self._binary = trait, grm, trait.kind == "binary"
+        self.family_share = 0.0
         self._informative: Bools = plain.model.informative
         self.terms: Design = build_design(covariates[self._informative])
         self._design = np.zeros((len(covariates), len(self.terms.terms)))
@@ -58,11 +64,27 @@ class _Problem:
         if self._binary:
             self._predictor[self._informative] = special.logit(plain.model.risks[self._informative])
 
+    def choose_family_share(self) -> None:
+        """Causes that the GRM's variants do not tag still make relatives alike, as does a shared home.
+
+        Their share (Zaitlen et al. 2013) counts if it gains more than Akaike's criterion asks. Quasi-likelihoods
+        cannot be compared, so a binary trait is taken as linear for this choice.
+        """
+        best, ratio = -np.inf, _START
+        for share in _FAMILY_SHARES if self._grm.dense and len(self._grm.pairs) else ():
+            related = relationships(self._grm, None, self._trait.people, share)
+            arrays = self._trait.values, self._design, related, self._informative
+            fit = fit_mixed(*arrays, binary=False, start=(ratio, self._predictor), tolerance=_LEFT_OUT)
+            if (height := fit.likelihood - bool(share)) > best:
+                best, ratio, self.family_share = height, fit.ratio, share
+            elif fit.likelihood < best:
+                break
+
     def fit(self, left_out: str | None, ratio: float, predictor: Floats | None, tolerance: float) -> MixedFit:
         return fit_mixed(
             self._trait.values,
             self._design,
-            relationships(self._grm, left_out, self._trait.people),
+            relationships(self._grm, left_out, self._trait.people, self.family_share),
             self._informative,
             binary=self._binary,
             start=(ratio, self._predictor if predictor is None else predictor),
@@ -71,27 +93,18 @@ class _Problem:
 
     def model(self, left_out: str | None, fit: MixedFit) -> MixedNull:
         risks = special.expit(fit.predictor) if self._binary else np.empty(0)
-        residuals, people = fit.residuals / np.sqrt(fit.dispersion), self._trait.people
-        return MixedNull(
-            str(self._grm.path),
-            left_out,
-            people,
-            self._design,
-            fit.ratio,
-            fit.weights,
-            residuals,
-            risks,
-            float(np.sqrt(fit.dispersion)),
-        )
+        related, scale = (str(self._grm.path), left_out, self._trait.people, self.family_share), fit.dispersion**0.5
+        return MixedNull(*related, self._design, fit.ratio, fit.weights, fit.residuals / scale, risks, scale)
 
 
-def _summary(fit: MixedFit, grm: Grm, *, binary: bool) -> dict[str, Any]:
+def _summary(fit: MixedFit, grm: Grm, family_share: float, *, binary: bool) -> dict[str, Any]:
     """The genetic variance is in the trait's squared units, or in squared log odds. None stands for unknown."""
     ratio, known = 0.0 if fit.ratio <= 2 * LEAST_RATIO else fit.ratio, np.isfinite(fit.ratio_se)
     return {
         "grm": "dense" if grm.dense else "sparse",
         "n_variants": grm.n_variants,
         "n_pairs": None if grm.dense else len(grm.pairs),
+        "family_share": family_share if grm.dense else 1.0,
         "leaves_chromosome_out": bool(grm.left_out),
         "genetic_variance": ratio * fit.dispersion,
         "genetic_variance_se": fit.ratio_se if binary and known else None,

@@ -68,10 +68,10 @@ class Families(Relationships):
             stack = np.tile(np.eye(size), (len(members) // size, 1, 1))
             stack[number, first, second] = stack[number, second, first] = values[own]
             self._stacks.append((members.reshape(-1, size), _semidefinite(stack)))
-        self._matrix = self._assembled([stack for _, stack in self._stacks])
+        self.matrix = self._assembled([stack for _, stack in self._stacks])
 
     def times(self, vectors: Floats) -> Floats:
-        return self._matrix @ vectors
+        return self.matrix @ vectors
 
     def whitener(self, ratio: float, root_weights: Floats) -> tuple[Whitener, float]:
         blocks, trace = [], float(self._n_people)
@@ -91,17 +91,24 @@ class Families(Relationships):
         return matrix
 
 
-def relationships(grm: Grm, left_out: str | None, people: Ints) -> Relationships:
-    """Among `people`, who are positions in the genotype files, ascending."""
-    values = grm.values(left_out)
+def relationships(grm: Grm, left_out: str | None, people: Ints, family_share: float = 0) -> Relationships:
+    """Among `people`, who are positions in the genotype files, ascending.
+
+    A dense matrix is averaged with the sparse one of its pairs of relatives, which gets `family_share`.
+    """
+    both = np.isin(grm.pairs, people).all(axis=1)
+    families = Families(len(people), people.searchsorted(grm.pairs[both]), grm.relationships[grm.row(left_out), both])
     if not grm.dense:
-        both = np.isin(grm.pairs, people).all(axis=1)
-        return Families(len(people), people.searchsorted(grm.pairs[both]), values[both])
-    places = grm.people.searchsorted(people)
+        return families
+    places, values = grm.people.searchsorted(people), grm.triangle(left_out)
     matrix = np.zeros((len(people), len(people)), order="F")
     starts = places * (places + 1) // 2
     for column, place in enumerate(places):
         matrix[column:, column] = values[starts[column:] + place]
+    if family_share:
+        entries = families.matrix.tocoo()
+        matrix *= 1 - family_share
+        matrix[entries.coords] += family_share * entries.data
     return Dense(matrix)
 
 

@@ -26,6 +26,7 @@ _LEAST_WEIGHT = 1e-12
 class MixedFit:
     ratio: float
     ratio_se: float
+    likelihood: float  # restricted, of a linear model, in logs and less a constant
     dispersion: float  # 1 for a binary trait
     predictor: Floats  # the fixed and random effects of each person, at which the weights were taken
     weights: Floats
@@ -93,11 +94,14 @@ def _solve(
     total = float(echo @ echo - np.square(echo @ axes).sum()) / dispersion
     information = max(total - free_scale * quadratic**2 / freedom, 1e-9 * total) / 2
 
+    determinants = np.log(whitener.diagonal()[weights > 0]).sum() - np.log(np.abs(triangle.diagonal())).sum()
+    likelihood = determinants - freedom * np.log(dispersion) / 2
     inverse = np.linalg.inv(triangle)
     coefficients = inverse @ along
     fit = MixedFit(
         ratio,
         information**-0.5 if related.any_related else np.inf,
+        float(likelihood),
         dispersion,
         predictor,
         weights,

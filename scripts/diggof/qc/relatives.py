@@ -31,10 +31,10 @@ from diggof.structure.pruning import Markers, evenly
 log = logging.getLogger(__name__)
 
 MIN_MARKERS = 100
-DUPLICATE, _SIBLINGS = 2**-1.5, 0.25
+DUPLICATE, _SIBLINGS, _FIRST_DEGREE = 2**-1.5, 0.25, 2**-2.5
 _DEGREES = {
     DUPLICATE: "duplicate or twin",
-    2**-2.5: "first degree",
+    _FIRST_DEGREE: "first degree",
     2**-3.5: "second degree",
     2**-4.5: "third degree",
 }
@@ -67,6 +67,7 @@ def plan_search(
     """The search among `people` by kinship over `rows`, or None, with the reason logged, if they can show nothing."""
     members = np.flatnonzero(people)
     if skipped(settings, "relatives", len(members), len(markers), MIN_MARKERS):
+        _warn_if_modelled(handling)
         return None
     n_compared = len(members)
     if not searches_everyone(len(members), settings, handling):
@@ -76,6 +77,7 @@ def plan_search(
     lowest = _chance_level(min(2 * n_compared, _MOST_FALSE_PAIRS), n_pairs, noise)
     if lowest > _SIBLINGS and _chance_level(_FALSE_PAIRS, n_pairs, noise) > DUPLICATE:
         _say_too_noisy(len(rows), noise, settings)
+        _warn_if_modelled(handling)
         return None
     return Search(Screen(screen_rows(markers), members, n_compared, max(lowest, settings.kinship)), rows, noise)
 
@@ -107,12 +109,15 @@ def find_relatives(
     level = _level(pairs["kinship"].to_numpy(), search)
     if level > max(DUPLICATE, settings.kinship):
         _say_too_noisy(len(search.rows), search.noise, settings)
+        _warn_if_modelled(handling)
         return None
     if level > settings.kinship:
         (log.warning if settings.relatives == "remove" else log.info)(
             f"{_noise_words(len(search.rows), search.noise)}, so only pairs above {level:.2g} count as relatives, "
             f"not {settings.kinship:g}."
         )
+    if level > _FIRST_DEGREE:
+        _warn_if_modelled(handling)
     pairs = _with_degrees(pairs[pairs["kinship"] > level])
     compared = screen.people[: screen.n_compared]
     if screen.n_compared < len(screen.people):
@@ -199,6 +204,15 @@ def _say_too_noisy(n_variants: int, noise: float, settings: QcSettings) -> None:
     (log.warning if settings.relatives == "remove" else log.info)(
         f"The search for relatives was skipped. {_noise_words(n_variants, noise)}, too much to tell even duplicates."
     )
+
+
+def _warn_if_modelled(handling: Handling) -> None:
+    if handling == Handling.MIXED_MODEL:
+        log.warning(
+            "The search for relatives cannot show every pair of siblings, so the mixed model may allow for families "
+            "only in part, and p-values may be too small. Add genotypes that span the genome, or give kinships from "
+            "such genotypes or a pedigree in qc.relatives_file."
+        )
 
 
 def _announce(

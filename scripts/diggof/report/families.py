@@ -37,7 +37,9 @@ def family_sentences(run: Run) -> Iterator[str]:
     quasi = f", after penalized quasi-likelihood for a binary trait {cite('gmmat')}" if binary else ""
     yield f"Its variance was estimated by restricted maximum likelihood{quasi}."
     for trait in run.traits:
-        yield f"For {trait.results.trait}, it was {variance_text(trait.facts)}."
+        share = trait.facts["mixed_model"]["family_share"] if fit["grm"] == "dense" else 0
+        mixed = f", with the matrix given a weight of {1 - share:g} and the kinship of close relatives {share:g}"
+        yield f"For {trait.results.trait}, it was {variance_text(trait.facts)}{mixed if share else ''}."
     if fit["leaves_chromosome_out"]:
         yield (
             f"To test a {run.unit} on one autosome, that chromosome was left out of the matrix and the variance was "

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import blas, lapack
 
-from diggof.arrays import Floats, Ints
+from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.chromosomes import UNPLACED
 from diggof.progress import progress
 from diggof.qc.messages import a_few, counted
+from diggof.qc.relatives import no_pairs
 from diggof.status import Status
 from diggof.store.genotypes import Genotypes
-from diggof.structure.grm_file import Grm, values_path
+from diggof.structure.grm_file import Grm, dense_path
 from diggof.structure.grm_limits import MAX_DENSE_PEOPLE, MIN_VARIANTS, too_few_variants
 from diggof.structure.kinship import king_counts, kinship_from
 from diggof.structure.pca import common_rows
@@ -27,7 +28,7 @@ MAX_FAMILY = 500
 _MOST_LEFT_OUT = 40  # of an assembly in many scaffolds, the largest
 _LEAST_REST = 0.25  # share of the variants that must lie on the other chromosomes
 _BLOCK_VARIANTS = 1024
-_MISSED_RESEMBLANCE = 0.3
+_NEGLIGIBLE, _SERIOUS = 0.03, 0.3
 
 
 def write_grm(
@@ -52,28 +53,39 @@ def write_grm(
     if pairs is not None:
         pairs = pairs[np.isin(pairs[["first", "second"]], kept).all(axis=1)]
     only_table = pairs_given and len(rows) < MIN_VARIANTS
-    if kind == "dense" or (kind == "auto" and len(kept) <= MAX_DENSE_PEOPLE and not only_table):
-        if len(rows) < MIN_VARIANTS:
-            raise too_few_variants(len(rows), "common autosomal variants passed QC")
-        grm = _dense(path, genotypes, kept, rows)
-        _check_resolution(len(rows), len(kept), pairs)
-    elif pairs is None:
+    dense = kind == "dense" or (kind == "auto" and len(kept) <= MAX_DENSE_PEOPLE and not only_table)
+    if dense and len(rows) < MIN_VARIANTS:
+        raise too_few_variants(len(rows), "common autosomal variants passed QC")
+    if not dense and pairs is None:
         raise InputError(
             f"`mixed_model` needs the pairs of relatives for a sparse GRM of {len(kept):,} people, and the search "
             "for them was skipped, as logs/run_qc.log explains. Give a KING table in qc.relatives_file, or add "
             "genotypes that span the genome."
         )
+    rows = rows[:0] if pairs_given and not dense else rows
+    left_out, parts = _by_chromosome(genotypes, rows, warn=dense)
+    pairs = no_pairs() if pairs is None else pairs
+    if dense:
+        _write_dense(path, genotypes, kept, parts)
+        pairs = _blurred_pairs(pairs, len(rows), len(kept), genotypes.n_people)
+        log.info(f"The mixed model's GRM is dense, from {counted(len(rows), 'common autosomal variant')}.")
     else:
-        grm = _sparse(path, genotypes, kept, rows[:0] if pairs_given else rows, pairs)
+        np.save(dense_path(path), np.empty(0))
+        pairs = _small_families(pairs, genotypes.n_people)
+        log.info(f"The mixed model's GRM is sparse, with {counted(len(pairs), 'pair')} of relatives.")
+    ends = pairs[["first", "second"]].to_numpy()
+    values = np.tile(2 * pairs["kinship"].to_numpy(np.float32), (len(parts), 1))
+    if not pairs_given:
+        _leave_out(values, genotypes, parts, ends)
+    grm = Grm(path, dense, kept, ends, values, left_out, len(rows))
     grm.save()
     return grm
 
 
-def _dense(path: Path, genotypes: Genotypes, people: Ints, rows: Ints) -> Grm:
+def _write_dense(path: Path, genotypes: Genotypes, people: Ints, parts: list[Ints]) -> None:
     """The mean over variants of the product of two people's standardised dosages."""
-    n = len(people)
-    left_out, parts = _by_chromosome(genotypes, rows, warn=True)
-    values = np.lib.format.open_memmap(values_path(path), "w+", np.float32, (1 + len(left_out), n * (n + 1) // 2))
+    n, n_variants = len(people), sum(map(len, parts))
+    values = np.lib.format.open_memmap(dense_path(path), "w+", np.float32, (len(parts), n * (n + 1) // 2))
     total = np.zeros(values.shape[1])
     for number, part in enumerate(progress(parts, "Relationships", unit="chromosome")):
         gram = np.zeros((n, n), np.float32, order="F")
@@ -83,12 +95,10 @@ def _dense(path: Path, genotypes: Genotypes, people: Ints, rows: Ints) -> Grm:
         sums = lapack.strttp(gram)[0]
         total += sums
         values[number] = sums
-    values[0] = total / len(rows)
+    values[0] = total / n_variants
     for number in range(1, len(parts)):
-        values[number] = (total - values[number]) / (len(rows) - len(parts[number]))
+        values[number] = (total - values[number]) / (n_variants - len(parts[number]))
     values.flush()
-    log.info(f"The mixed model's GRM is dense, from {counted(len(rows), 'common autosomal variant')}.")
-    return Grm(path, True, people, np.empty((0, 2), np.int64), left_out, len(rows))
 
 
 def _standardised(dosages: Floats) -> Floats:
@@ -98,21 +108,13 @@ def _standardised(dosages: Floats) -> Floats:
     return dosages / np.where(spread > 0, spread, 1)
 
 
-def _sparse(path: Path, genotypes: Genotypes, people: Ints, rows: Ints, pairs: pd.DataFrame) -> Grm:
-    """Twice the kinship of each pair of relatives. Unlike a product of dosages, that does not grow with ancestry."""
-    pairs = pairs[_within_families(pairs, genotypes.n_people)]
-    ends, kinship = pairs[["first", "second"]].to_numpy(), pairs["kinship"].to_numpy()
-    left_out, parts = _by_chromosome(genotypes, rows, warn=False)
-    values = np.tile(2 * kinship.astype(np.float32), (1 + len(left_out), 1))
-    if left_out:
-        counts = [king_counts(genotypes, part, ends).astype(np.int32) for part in parts]
-        total = np.sum(counts, axis=0)
-        for number, own in enumerate(counts[1:], 1):
-            rest = kinship_from(total - own)
-            values[number] = 2 * np.where(np.isnan(rest), kinship, rest).clip(0)
-    np.save(values_path(path), values)
-    log.info(f"The mixed model's GRM is sparse, with {counted(len(pairs), 'pair')} of relatives.")
-    return Grm(path, False, people, ends, left_out, len(rows))
+def _leave_out(values: Floats, genotypes: Genotypes, parts: list[Ints], ends: Ints) -> None:
+    """Estimate each later row of `values` without its part. Unlike a product of dosages, KING ignores ancestry."""
+    counts = [king_counts(genotypes, part, ends).astype(np.int32) for part in parts] if len(parts) > 1 else []
+    total = np.sum(counts, axis=0)
+    for row, own in zip(values[1:], counts[1:], strict=True):
+        rest = 2 * kinship_from(total - own)
+        row[:] = np.where(np.isnan(rest), row, rest).clip(0)
 
 
 def _by_chromosome(genotypes: Genotypes, rows: Ints, *, warn: bool) -> tuple[tuple[str, ...], list[Ints]]:
@@ -130,7 +132,7 @@ def _by_chromosome(genotypes: Genotypes, rows: Ints, *, warn: bool) -> tuple[tup
     return tuple(names), [rows[~np.isin(chromosome, names)], *(rows[chromosome == name] for name in names)]
 
 
-def _within_families(pairs: pd.DataFrame, n_people: int) -> Ints:
+def _within_families(pairs: pd.DataFrame, n_people: int) -> Bools:
     """Which pairs stay, taken closest first, if no chain of relatives may join more than MAX_FAMILY people."""
     leader, size = list(range(n_people)), [1] * n_people
     stays = np.ones(len(pairs), dtype=bool)
@@ -145,6 +147,11 @@ def _within_families(pairs: pd.DataFrame, n_people: int) -> Ints:
         elif a != b:
             a, b = (a, b) if size[a] >= size[b] else (b, a)
             leader[b], size[a] = a, size[a] + size[b]
+    return stays
+
+
+def _small_families(pairs: pd.DataFrame, n_people: int) -> pd.DataFrame:
+    stays = _within_families(pairs, n_people)
     if not stays.all():
         log.warning(
             f"Chains of relatives join more than {MAX_FAMILY} people, so the sparse GRM leaves out "
@@ -152,19 +159,22 @@ def _within_families(pairs: pd.DataFrame, n_people: int) -> Ints:
             f"{pairs['kinship'][~stays].max():.2f}. If those are many or close, p-values are too small: set "
             "`grm: dense`."
         )
-    return stays
+    return pairs[stays]
 
 
-def _check_resolution(n_variants: int, n_people: int, pairs: pd.DataFrame | None) -> None:
-    """Chance in the matrix shrinks the variance component, and leaves the resemblance of relatives unmodelled.
+def _blurred_pairs(pairs: pd.DataFrame, n_variants: int, n_kept: int, n_people: int) -> pd.DataFrame:
+    """The pairs to keep beside a dense matrix: all if its noise can hide their resemblance, and else none.
 
-    The squares of a person's relationships add up to `signal` from relatives and to `noise` from chance. What is
-    left, times the heritability, is about the excess variance of z.
+    The squares of a person's relationships add up to `signal` from relatives and to `noise` from chance, which
+    shrinks the variance component. What is missed, times the heritability, is about the excess variance of z.
     """
-    signal, noise = 0 if pairs is None else 8 * np.square(pairs["kinship"]).sum() / n_people, n_people / n_variants
-    if signal * noise / (signal + noise) > _MISSED_RESEMBLANCE:
+    signal, noise = 8 * np.square(pairs["kinship"]).sum() / n_kept, n_kept / n_variants
+    missed = signal * noise / (signal + noise)
+    if missed > _NEGLIGIBLE and _within_families(pairs, n_people).all():
+        return pairs
+    if missed > _SERIOUS:
         log.warning(
-            f"The dense GRM rests on only {n_variants:,} variants for {n_people:,} people, which blurs the families. "
-            "Unless these variants tag the trait's causes well, p-values are too small. Set `grm: sparse`, or add "
-            "genotypes that span the genome."
+            f"The dense GRM rests on only {n_variants:,} variants for {n_kept:,} people, which blurs the families. "
+            "Unless these variants tag the trait's causes well, p-values are too small. Add more of the genome."
         )
+    return pairs[:0]

@@ -11,21 +11,25 @@ from diggof.io import npz
 
 @dataclass(frozen=True, eq=False)
 class Grm:
-    """What a file of relationships holds. Its rows are the whole genome's, then one for each of `left_out`.
+    """The relationships of `pairs` of relatives, and if `dense`, those of all `people` in a second file.
 
-    A dense row is the lower triangle over `people`, row by row. A sparse row has a value for each of `pairs`.
+    Both have a row for the whole genome, and then one for each of `left_out`.
     """
 
     path: Path
     dense: bool
     people: Ints  # positions among the people of the genotype files, ascending
     pairs: Ints  # (pairs, 2), positions likewise
+    relationships: Floats  # (rows, pairs): twice the kinship
     left_out: tuple[str, ...]
     n_variants: int
 
-    def values(self, left_out: str | None) -> Floats:
-        row = 0 if left_out is None else 1 + self.left_out.index(left_out)
-        return np.asarray(np.load(values_path(self.path), mmap_mode="r")[row])
+    def row(self, left_out: str | None) -> int:
+        return 0 if left_out is None else 1 + self.left_out.index(left_out)
+
+    def triangle(self, left_out: str | None) -> Floats:
+        """The lower triangle of the dense matrix, row by row."""
+        return np.asarray(np.load(dense_path(self.path), mmap_mode="r")[self.row(left_out)])
 
     def save(self) -> None:
         npz.save(
@@ -33,6 +37,7 @@ class Grm:
             dense=np.array(self.dense),
             people=self.people,
             pairs=self.pairs,
+            relationships=self.relationships,
             left_out=np.array(self.left_out, dtype=str),
             n_variants=np.array(self.n_variants),
         )
@@ -41,8 +46,9 @@ class Grm:
     def load(cls, path: str | Path) -> "Grm":
         with np.load(path) as file:
             left_out, n_variants = tuple(file["left_out"].tolist()), int(file["n_variants"])
-            return cls(Path(path), bool(file["dense"]), file["people"], file["pairs"], left_out, n_variants)
+            arrays = file["people"], file["pairs"], file["relationships"]
+            return cls(Path(path), bool(file["dense"]), *arrays, left_out, n_variants)
 
 
-def values_path(path: Path) -> Path:
+def dense_path(path: Path) -> Path:
     return path.with_suffix(".npy")
