@@ -4,6 +4,7 @@ dependencies:
   - python=3.11
   - python-isal=1.8.0
   - jsonschema=4.26.0
+  - llvmlite=0.50.0
   - numba=0.68.0
   - numpy=2.4.6
   - openpyxl=3.1.5

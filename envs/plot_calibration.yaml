@@ -4,5 +4,9 @@ dependencies:
   - python=3.11
   - matplotlib-base=3.11.2
   - numpy=2.4.6
+  - openpyxl=3.1.5
   - pandas=3.0.6
+  - pyyaml=6.0.3
   - scipy=1.17.1
+  - tqdm=4.70.1
+  - zstandard=0.25.0

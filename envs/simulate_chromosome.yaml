@@ -4,6 +4,10 @@ dependencies:
   - python=3.11
   - msprime=1.4.2
   - numpy=2.4.6
+  - openpyxl=3.1.5
   - pandas=3.0.6
+  - pyyaml=6.0.3
+  - scipy=1.17.1
   - tqdm=4.70.1
   - tskit=1.0.3
+  - zstandard=0.25.0

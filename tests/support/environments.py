@@ -30,6 +30,9 @@ CONDA_FORGE = {
     "tskit": "tskit=1.0.3",
     "zstandard": "zstandard=0.25.0",
 }
+# A step that imports one of a group gets them all. Packages are linked between environments, but each distinct
+# environment costs 100 MB of its own, mostly a copy of Python, and steps with the same file share one.
+TOGETHER = [{"numpy", "openpyxl", "pandas", "pyyaml", "scipy", "tqdm", "zstandard"}, {"llvmlite", "numba"}]
 
 
 def pypi_pins():
@@ -38,7 +41,8 @@ def pypi_pins():
 
 def environment(script):
     """The text of the script's file in envs/."""
-    packages, pins = needs(script).packages, pypi_pins()
+    imported, pins = set(needs(script).packages), pypi_pins()
+    packages = sorted(imported.union(*(group for group in TOGETHER if group & imported)))
     # No `nodefaults`: conda 26.7 looks it up as a channel, which fails behind a mirror.
     lines = ["channels:", "  - conda-forge", "dependencies:", "  - python=3.11"]
     lines += [f"  - {CONDA_FORGE[name]}" for name in packages if name in CONDA_FORGE]
