@@ -18,7 +18,10 @@ from support.workflow import table, write_config
 @pytest.mark.slow
 def test_families_without_a_mixed_model_are_the_first_thing_said(tmp_path):
     *_, settings = write_families(tmp_path)
-    results = forked.run(tmp_path, report=True, **settings, qc={"relatives_jobs": 2})
+    outcome = forked.command("run", write_config(tmp_path, **settings, qc={"relatives_jobs": 2}), "--cores", "1")
+    assert outcome.code == 0, outcome.screen
+    assert "This cohort holds families" in outcome.screen.partition("All genes:")[2]
+    results = tmp_path / "results"
     assert len(list((results / "logs" / "screen_relatives").iterdir())) == 2
     assert len(table(results / "qc" / "relatives.tsv")) == pytest.approx(600, rel=0.1)
     assert "mixed_model: true" in json.loads((results / "run.json").read_bytes())["warnings"][0]

@@ -36,7 +36,14 @@ def check_family_settings(config: Config, people: pd.DataFrame, n_people: int) -
 
 def check_grm_variants(config: Config, variants: pd.DataFrame) -> None:
     """Their frequencies are not yet known, so this catches only the files that cannot be enough."""
-    count = int(((variants["status"] == Status.OK) & ~variants["chrom"].isin(["X", "Y", "MT"])).sum())
+    chromosomes = variants["chrom"][(variants["status"] == Status.OK) & ~variants["chrom"].isin(["X", "Y", "MT"])]
     from_table = config.qc.relatives_file and config.grm != "dense"
-    if config.mixed_model and not from_table and count < MIN_VARIANTS:
-        raise too_few_variants(count, "autosomal variants are in `genotypes`")
+    if not config.mixed_model or from_table:
+        return
+    if len(chromosomes) < MIN_VARIANTS:
+        raise too_few_variants(len(chromosomes), "autosomal variants are in `genotypes`")
+    if chromosomes.nunique() == 1:
+        log.warning(
+            "The genotypes hold one autosome, so the mixed model cannot leave the tested one out of its GRM, and "
+            "loses power. Add the others to `genotypes`, and choose those to test with `chromosomes`."
+        )

@@ -20,7 +20,8 @@ def summary(output: Path, warned: Collection[str] = (), leftovers: Sequence[str]
     """The findings of a finished run, any warnings beyond those already `warned` of, and where its results are."""
     run = json.loads((output / "run.json").read_bytes())
     traits = list(run["traits"].items())
-    lines = ["", *(wrap(f"warning: {text}") for text in run["warnings"] if text not in warned)]
+    urgent = run.get("urgent", [])  # these come last, even if they were shown as the run went
+    lines = ["", *(wrap(f"warning: {text}") for text in run["warnings"] if text not in [*warned, *urgent])]
     lines += _leftover_lines(output, {trait["folder"] for _, trait in traits}, leftovers)
     n_genes = 10 if len(traits) == 1 else 5 if len(traits) <= 3 else 0
     if len(traits) > _SHOWN_TRAITS:
@@ -39,7 +40,7 @@ def summary(output: Path, warned: Collection[str] = (), leftovers: Sequence[str]
             ]
     if len(traits) > _SHOWN_TRAITS:
         lines.append(f"The report has the other {len(traits) - _SHOWN_TRAITS:,} traits, with no more findings each.")
-    lines.append("")
+    lines += ["", *(wrap(f"warning: {text}") for text in urgent), ""]
     if count := len(run["warnings"]):
         lines.append(f"Read the {count:,} warnings above." if count > 1 else "Read the warning above.")
     lines.append(f"Results are in {_short(output)}. Open {_short(output / 'report.html')} first.")
