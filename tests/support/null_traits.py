@@ -10,6 +10,8 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import stats
 from scipy.sparse import csr_array
 
 from diggof import rejection_region
@@ -31,6 +33,7 @@ TRAITS = {
     "binary, 50% cases": ("binary", lambda x, rng: _cases(x, 0.5, rng)),
     "binary, 1% cases": ("binary", lambda x, rng: _cases(x, 0.01, rng)),
 }
+_SUSPECT, _SAMPLED = 0.012, 0.04
 STRONG = 0.8  # the covariate's effect for each standard deviation, on the scale of the linear predictor
 
 
@@ -98,24 +101,83 @@ def null_z(trait, block, covariate, fits, shifts, rng, corrected=True):
 def regions(block, tests=TESTS, levels=LEVELS):
     """For each test, its rejection region at each level, from the largest level down."""
     corr = np.corrcoef(block.toarray())
-    return {test: {level: rejection_region(corr, test, level, precision=0.04) for level in levels} for test in tests}
+    return {
+        test: {
+            level: rejection_region(corr, test, level, precision=0.02 if level > 0.005 else 0.07) for level in levels
+        }
+        for test in tests
+    }
 
 
-def rejections(z, by_test):
-    """The rows of z that each test rejects, counted as a Series by test and level."""
-    counts = {}
+def rejections(z, by_test, weights=None):
+    """How many rows of z each test rejects, or their total weight, as a Series by test and level."""
+    totals = {}
     for test, by_level in by_test.items():
-        left = np.nan_to_num(z)
+        left = np.arange(len(z))
         for level, region in by_level.items():
-            left = left[region.rejects(left)] if len(left) else left
-            counts[test, level] = len(left)
-    return pd.Series(counts).rename_axis(["test", "level"])
+            left = left[region.rejects(np.nan_to_num(z[left]))] if len(left) else left
+            totals[test, level] = len(left) if weights is None else weights[left].sum()
+    return pd.Series(totals).rename_axis(["test", "level"])
 
 
-def ratios(trait, blocks, by_window, covariate, fits, shifts, seed=0, corrected=True):
-    """False positives over nominal by test and level, pooled over the windows."""
-    together = csr_array(np.vstack([block.toarray() for block in blocks]))
-    z = null_z(trait, together, covariate, fits, shifts, np.random.default_rng(seed), corrected)
-    parts = np.split(z, np.cumsum([block.shape[0] for block in blocks])[:-1], axis=1)
-    counts = sum(rejections(part, by_test) for part, by_test in zip(parts, by_window, strict=True))
-    return counts / (len(z) * len(blocks) * counts.index.get_level_values("level"))
+def ratios(models, blocks, by_window, shifts, *, corrected=True, seed=0):
+    """False positives over nominal by test and level, pooled over the models, the windows and so many shifts.
+
+    Only the shifts that a rough score marks as suspect are all scored. A random share of the others stands for
+    them all, which leaves the estimate unbiased.
+    """
+    rng, found, tests = np.random.default_rng(seed), [([], []) for _ in blocks], 0
+    for model in models:
+        for block, (z, weights) in zip(blocks, found, strict=True):
+            suspect = _suspect(model, block, shifts)
+            moves = np.flatnonzero(suspect | (rng.random(shifts) < _SAMPLED))
+            z.append(z_scores(model, shifted(block, moves), corrected).reshape(len(moves), -1))
+            weights.append(np.where(suspect[moves], 1, 1 / _SAMPLED))
+            tests += shifts
+    parts = zip(found, by_window, strict=True)
+    totals = sum(rejections(np.vstack(z), by_test, np.concatenate(weights)) for (z, weights), by_test in parts)
+    return totals / (tests * totals.index.get_level_values("level"))
+
+
+def _suspect(model, block, shifts):
+    """Which of the first shifts have a large score, or many, once each marker's rough scores are made normal."""
+    plain = getattr(model, "linear", model)
+    residuals, variances = plain.residuals, plain.weights
+    if plain.strata.any():
+        totals = np.bincount(plain.strata, variances)
+        residuals = residuals - variances * (np.bincount(plain.strata, residuals) / totals)[plain.strata]
+        variances = variances * (np.bincount(plain.strata, residuals**2) / totals)[plain.strata]
+    people = np.unique(block.indices)
+    moved = (sliding_window_view(np.r_[each, each].astype("f4"), shifts)[people] for each in (residuals, variances))
+    listed = block[:, people].astype("f4")
+    rough = np.abs(listed @ next(moved)) / np.sqrt(listed**2 @ next(moved) + 1e-9)
+    squares = stats.chi2.isf((np.arange(shifts) + 0.5) / shifts, 1)[np.argsort(np.argsort(-rough))]
+    measures = squares.max(axis=0), squares.sum(axis=0), np.sqrt(squares).sum(axis=0), squares.min(axis=0)
+    return np.any([each > np.quantile(each, 1 - _SUSPECT) for each in measures], axis=0)
+
+
+def expression_ratios(data, count, permutations, *, corrected=True):
+    """Permuted copies of the most skewed expression traits, on four windows of 15 of the less common variants."""
+    levels, rng = expression(data), np.random.default_rng(0)
+    blocks, by_window = _expression_windows(data)
+    traits = [levels[name].to_numpy() for name in levels.skew().nlargest(count).index] * permutations
+    models = (fit_glm(rng.permutation(y), "continuous", pd.DataFrame(index=range(len(y)))).model for y in traits)
+    return ratios(models, blocks, by_window, len(levels), corrected=corrected)
+
+
+@cache
+def _expression_windows(data):
+    with tempfile.TemporaryDirectory() as folder:
+        store = open_store(folder, data / "geuvadis.bed")
+        runs = [np.nan_to_num(store.read(np.arange(start, start + 2000))) for start in range(10_000, 90_000, 20_000)]
+    blocks = []
+    for calls in runs:
+        calls = np.where(calls.mean(axis=1, keepdims=True) > 1, 2 - calls, calls).astype(float)
+        blocks.append(csr_array(calls[np.sort(np.argsort(calls.sum(axis=1), kind="stable")[:150])[::10]]))
+    return blocks, [regions(block, levels=LEVELS[:3]) for block in blocks]
+
+
+def expression(data):
+    """The expression traits of geuvadis_chr22: a column for each, and a row for each person of the genotypes."""
+    people = pd.read_csv(data / "geuvadis.fam", sep=r"\s+", header=None)[1]
+    return pd.read_csv(data / "expression.tsv.gz", sep="\t", index_col="IID").loc[people].select_dtypes(float)

@@ -15,8 +15,8 @@ from diggof.report.references import cite
 from diggof.report.run import Run, Trait
 from diggof.report.wording import counted, listed, share_text
 from diggof.settings import Config
+from diggof.trait_types import TRAIT_TYPES
 
-_MODELS = {"binary": "logistic", "continuous": "linear", "count": "Poisson", "survival": "Cox"}
 _SIMULATION = (
     f"by simulation from the scores' multivariate normal null, with importance sampling and "
     f"multilevel splitting {cite('splitting')} for the far tail"
@@ -40,7 +40,7 @@ def methods_text(run: Run) -> list[str]:
 
 def model_name(trait: Trait) -> str:
     """Such as "logistic regression"."""
-    return f"{_MODELS[trait.facts['kind']]} {'mixed model' if 'mixed_model' in trait.facts else 'regression'}"
+    return f"{TRAIT_TYPES[trait.facts['kind']].model} {'mixed model' if 'mixed_model' in trait.facts else 'regression'}"
 
 
 def sample_text(trait: Trait) -> str:

@@ -20,6 +20,7 @@ from diggof.sumstats.locate import Located, is_placed, locate
 from diggof.sumstats.selection import check_selection
 from diggof.sumstats.status import MatchStatus
 from diggof.sumstats.study import Study
+from diggof.sumstats.tails import warn_of_tails
 
 log = logging.getLogger(__name__)
 
@@ -82,6 +83,7 @@ def match_study(
         )
     dropped = f" Dropped: {statuses.summary()}." if not statuses.ok.all() else ""
     log.info(f"{statuses.ok.sum():,} of the {len(table):,} variants in {file} can be tested.{dropped}")
+    warn_of_tails(table, panel_freq, statuses.ok, file)
     variants = _as_in_panel(table, panel, located.row).assign(
         freq=np.where(located.row >= 0, panel_freq, table["freq"]),
         z=z,

@@ -18,7 +18,7 @@ from diggof.sumstats.z_values import holds_odds_ratios, z_scores
 
 log = logging.getLogger(__name__)
 
-_KEPT = ("chrom", "pos", "id", "effect_allele", "other_allele", "freq", "n", "failed", "tests_ref")
+_KEPT = ("chrom", "pos", "id", "effect_allele", "other_allele", "freq", "n", "n_cases", "failed", "tests_ref")
 _DISAGREEING_SHARE = 0.01
 
 

@@ -155,7 +155,8 @@ class GwasTable:
         # BOLT-LMM writes an effect of 0, no standard error and p = 1 for a variant that it could not test.
         no_error = ~np.isfinite(se) & ("se" in self.roles)
         log10p[(log10p == 0) & (beta == 0) & (no_error | (freq == 0) | (freq == 1))] = np.nan
-        n = _first_known(numbers("n", 0, fix="Use NA if it is missing."), numbers("n_cases") + numbers("n_controls"))
+        cases = numbers("n_cases")
+        n = _first_known(numbers("n", 0, fix="Use NA if it is missing."), cases + numbers("n_controls"))
         columns = {
             "chrom": chrom,
             "pos": pos.astype(np.int32),
@@ -169,6 +170,7 @@ class GwasTable:
             "p_is_bound": p_is_bound,
             "freq": freq.astype(np.float32),
             "n": n.astype(np.float32),
+            "n_cases": cases.astype(np.float32),
             "failed": failed,
             "oriented": oriented,
             "tests_ref": self._tests_ref(part, effect),
