@@ -23,7 +23,10 @@ rule check_inputs:
 
 
 rule import_genotypes:
-    """Parse one genotype file, once."""
+    """Parse one genotype file, once, or join its chunks."""
+    input:
+        chunks=chunk_files("npz"),
+        calls=chunk_files("calls"),
     output:
         index="work/genotypes/{part}.npz",
         calls="work/genotypes/{part}.calls",
@@ -50,6 +53,8 @@ rule run_qc:
     input:
         indexes=INDEXES,
         calls=CALLS,
+        missing=MISSING,
+        measures=MEASURES,
         screens=SCREENS,
     output:
         qc="work/qc.npz",
@@ -60,16 +65,11 @@ rule run_qc:
         "logs/run_qc.log",
     conda:
         "../envs/run_qc.yaml"
-    threads: 1
+    threads: COHORT_THREADS
     resources:
         **PLAN.resources("cohort"),
     params:
-        **tracked(
-            PLAN.qc_files,
-            is_panel=PLAN.from_sumstats,
-            handling=HANDLING,
-            **PLAN.settings("samples", "id_column", "qc", "chromosomes"),
-        ),
+        **tracked(PLAN.qc_files, is_panel=PLAN.from_sumstats, handling=HANDLING, **QC_SETTINGS),
     script:
         "../scripts/run_qc.py"
 

@@ -10,4 +10,12 @@ if TYPE_CHECKING:
 
 with step(snakemake) as out:
     params = snakemake.params
-    import_genotypes(params.files[0], out["index"], out["calls"], params.calls, params.build, params.bgen_samples)
+    import_genotypes(
+        params.files[0],
+        out["index"],
+        out["calls"],
+        params.calls,
+        params.build,
+        params.bgen_samples,
+        snakemake.input.chunks,
+    )

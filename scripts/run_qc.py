@@ -7,6 +7,7 @@ import numpy as np
 from diggof.io import npz
 from diggof.io.tables.tsv import write_table
 from diggof.pipeline.step import step
+from diggof.qc.chunks import load_passes
 from diggof.qc.people import read_roster
 from diggof.qc.run import run_qc
 from diggof.qc.tables import people_table, relatives_table
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 with step(snakemake) as out:
     params = snakemake.params
-    genotypes = Genotypes(snakemake.input.indexes)
+    genotypes = Genotypes(snakemake.input.indexes, snakemake.threads)
     roster = read_roster(
         params.samples,
         genotypes.people,
@@ -33,6 +34,7 @@ with step(snakemake) as out:
         hardy_weinberg=params.is_panel,
         handling=params.handling,
         candidates=load_candidates(snakemake.input.screens),
+        passes=load_passes(snakemake.input.missing, snakemake.input.measures),
     )
     npz.save(
         out["qc"],

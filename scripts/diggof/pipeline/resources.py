@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from diggof.io.genotypes.filesets import companions
+from diggof.io.genotypes.filesets import companions, is_divisible
 
 _LINE_BYTES = 25  # a low guess at a line of a .bim, .fam or sample table
 _PACKED_ROW_BYTES = 20  # and at a compressed row of summary statistics
+_CHUNK_BYTES, _CHUNK_CALLS, _MOST_CHUNKS = 2e9, 5e10, 200  # a chunk is some minutes of work
+_CALLS_PER_THREAD, _MOST_THREADS = 2e9, 8
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Cost:
 _COSTS = {
     "light": (Cost(600, variants=100, people=200), Cost(10, variants=1, calls=0.02)),
     "import": (Cost(800, variants=400, people=400), Cost(10, variants=10, calls=5)),
+    "qc": (Cost(1000, variants=500, people=300), Cost(10, variants=5, calls=0.5)),
     "cohort": (Cost(1000, variants=500, people=2000), Cost(20, variants=5, people=60, calls=0.5)),
     "tables": (Cost(1000, variants=700, people=200), Cost(10, variants=5)),
     "scores": (Cost(800, variants=300, people=300), Cost(10, variants=10, calls=1)),
@@ -73,6 +76,23 @@ def default_batches(size: Size) -> int:
     """
     work = size.variants / 1e4 + size.file_bytes / 1e8
     return min(2 * math.ceil(work**0.65 / 4), 500) or 2
+
+
+def import_chunks(source: str, wanted: int | None) -> int:
+    """The jobs that share the reading of one genotype file, or 0 where its import reads it alone."""
+    count = wanted or min(int(_bytes(source) / _CHUNK_BYTES), _MOST_CHUNKS)
+    return count if count > 1 and is_divisible(source) else 0
+
+
+def qc_chunks(size: Size, wanted: int | None) -> int:
+    """The jobs that share each of QC's passes over all calls, or 0 where it makes them alone."""
+    count = wanted or min(int(size.calls / _CHUNK_CALLS), _MOST_CHUNKS)
+    return count if count > 1 else 0
+
+
+def threads_for(size: Size) -> int:
+    """The threads of a job that passes over the whole cohort."""
+    return max(1, min(int(size.calls / _CALLS_PER_THREAD), _MOST_THREADS))
 
 
 def capped_batches(wanted: int, table: str) -> int:

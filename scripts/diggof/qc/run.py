@@ -46,6 +46,14 @@ class Outcome:
     pairs_known: bool
 
 
+@dataclass(frozen=True)
+class Passes:
+    """What the jobs of `qc.chunks` found: each person's missing calls, and the first `measure_variants`."""
+
+    missing: Ints | None = None
+    measures: pd.DataFrame | None = None
+
+
 def run_qc(
     genotypes: Genotypes,
     roster: Roster,
@@ -55,30 +63,44 @@ def run_qc(
     hardy_weinberg: bool = True,
     handling: Handling = Handling.NONE,
     candidates: Ints | None = None,
+    passes: Passes | None = None,
 ) -> Outcome:
     """Apply the `qc` section of the config. Every chromosome informs the checks, selected or not.
 
     No trait plays a part. Unless `hardy_weinberg`, that filter is left to `qc.traits`. `candidates` are the
     pairs that passed the screen of `plan_kinship`, where other jobs have run it.
     """
-    return _Run(genotypes, roster, settings, handling).finish(chromosomes, hardy_weinberg, candidates)
+    return QcRun(genotypes, roster, settings, handling, passes).finish(chromosomes, hardy_weinberg, candidates)
 
 
 def plan_kinship(
-    genotypes: Genotypes, roster: Roster, settings: QcSettings, chromosomes: Sequence[str], handling: Handling
+    genotypes: Genotypes,
+    roster: Roster,
+    settings: QcSettings,
+    chromosomes: Sequence[str],
+    handling: Handling,
+    passes: Passes | None = None,
 ) -> Screen:
     """Run QC as far as the screen for relatives, so that other jobs can share that."""
-    run = _Run(genotypes, roster, settings, handling)
+    run = QcRun(genotypes, roster, settings, handling, passes)
     rows, *_ = run.start(chromosomes)
     sound, markers, _ = run.check_heterozygosity(run.measure(rows))
     search = run.plan_search(sound, markers)
     return search.screen if search else Screen(np.empty(0, np.int64), np.empty(0, np.int64), 0, settings.kinship)
 
 
-class _Run:
+class QcRun:
     """One run of QC. The order of the methods is the order of the steps."""
 
-    def __init__(self, genotypes: Genotypes, roster: Roster, settings: QcSettings, handling: Handling) -> None:
+    def __init__(
+        self,
+        genotypes: Genotypes,
+        roster: Roster,
+        settings: QcSettings,
+        handling: Handling = Handling.NONE,
+        passes: Passes | None = None,
+    ) -> None:
+        self.passes = passes or Passes()
         self.genotypes, self.roster, self.settings, self.handling = genotypes, roster, settings, handling
         self.people = QcStatuses("people", genotypes.n_people)
         self.variants = QcStatuses("variants", genotypes.variants["status"])
@@ -87,9 +109,7 @@ class _Run:
 
     def start(self, chromosomes: Sequence[str]) -> tuple[Ints, Bools, Floats, Floats]:
         """The rows that the lists leave, the variants on `chromosomes`, and each person's missing share and F on X."""
-        selected = self.genotypes.variants["chrom"].isin(chromosomes).to_numpy() | (not chromosomes)
-        self._apply_lists(selected)
-        rows = np.flatnonzero(self.variants.ok)
+        rows, selected = self.apply_lists(chromosomes)
         missing = self._drop_poorly_called(rows)
         return rows, selected, missing, self._settle_sex(selected)
 
@@ -100,7 +120,7 @@ class _Run:
         sound, markers, f = self.check_heterozygosity(measures)
         pairs = self._find_relatives(sound, markers, missing, candidates)
         if self.people.ok.sum() < n_measured:
-            measures = self.measure(rows)
+            measures = variant_qc.measure_variants(self.genotypes, rows, self.people.ok, self.sex)
         self._filter_variants(measures if hardy_weinberg else measures.assign(hwe_p=np.nan), selected)
 
         labels = [np.where(flagged, label, "") for label, flagged in self.flags.items()]
@@ -123,8 +143,10 @@ class _Run:
         )
         return Outcome(people, variants, relatives.no_pairs() if pairs is None else pairs, pairs is not None)
 
-    def _apply_lists(self, selected: Bools) -> None:
+    def apply_lists(self, chromosomes: Sequence[str]) -> tuple[Ints, Bools]:
+        """The rows that the lists leave, and the variants on `chromosomes`."""
         table = self.genotypes.variants
+        selected = table["chrom"].isin(chromosomes).to_numpy() | (not chromosomes)
         if not self.variants.ok.any():
             reasons = ", ".join(f"{count:,} for {why}" for why, count in table["status"].value_counts().items())
             raise InputError(f"Every variant was left out on reading: {reasons}. See the `calls` settings.")
@@ -145,9 +167,13 @@ class _Run:
                 statuses.remove(~listed(path, frame), Status.NOT_KEPT, f"by qc.keep_{kind}", fix=f"Check {path}.")
             if path := getattr(self.settings, f"exclude_{kind}"):
                 statuses.remove(listed(path, frame), Status.EXCLUDED, f"by qc.exclude_{kind}", fix=f"Check {path}.")
+        return np.flatnonzero(self.variants.ok), selected
+
+    def count_missing(self, rows: Ints) -> Ints:
+        return count_by_person(self.genotypes, rows, MISSING, "Counting missing calls")
 
     def _drop_poorly_called(self, rows: Ints) -> Floats:
-        missing = count_by_person(self.genotypes, rows, MISSING, "Counting missing calls") / len(rows)
+        missing = (self.count_missing(rows) if self.passes.missing is None else self.passes.missing) / len(rows)
         limit = self.settings.sample_missing
         self.people.remove(
             missing > limit,
@@ -180,6 +206,9 @@ class _Run:
         return x_f
 
     def measure(self, rows: Ints) -> pd.DataFrame:
+        """The variants among the people whom `start` leaves."""
+        if self.passes.measures is not None:
+            return self.passes.measures
         return variant_qc.measure_variants(self.genotypes, rows, self.people.ok, self.sex)
 
     def check_heterozygosity(self, measures: pd.DataFrame) -> tuple[Ints, Markers, Floats]:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,8 @@ import pandas as pd
 from diggof.arrays import Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.chromosomes import normalise
-from diggof.io.genotypes.calls import CallWriter
+from diggof.io.genotypes.calls import CallWriter, Chunk
+from diggof.io.genotypes.chunks import unread_chunks
 from diggof.io.genotypes.filesets import companions, cut_off
 from diggof.io.genotypes.people import PloidyOnX, check_people_count, find_people, people_frame
 from diggof.io.genotypes.variants import VariantList, check_variant_count
@@ -68,10 +70,20 @@ def contig_lengths(path: Path) -> dict[str, int]:
 
 def read_variants(path: Path, calls: CallSettings, writer: CallWriter | None) -> VariantList:
     """The variants in file order, which need not be genome order."""
-    variants, size, polyploid = VariantList(path), path.stat().st_size, 0
+    variants = VariantList(path)
+    for chunk in unread_chunks(writer, variants):
+        _read_chunk(path, chunk, variants, writer)
+    if writer and (polyploid := writer.tally["polyploid"]):
+        log.warning(f"{path.name}: {polyploid:,} calls of three or more alleles count as missing.")
+    return variants
+
+
+def _read_chunk(path: Path, chunk: Chunk, variants: VariantList, writer: CallWriter | None) -> None:
+    size = path.stat().st_size
     with _open(path) as reader:
-        layout = reader.header.layout
-        for record in progress(reader, path.name, unit="variant", total=reader.header.nvariants):
+        layout, (start, end) = reader.header.layout, chunk.span(reader.header.nvariants)
+        records = islice(reader, start, None if chunk.number == chunk.total - 1 else end)
+        for record in progress(records, path.name, unit="variant", total=end - start):
             name = next((name for name in (record.rsid, record.varid) if name not in ("", ".")), ".")
             if record.next_variant_offset > size:
                 raise cut_off(path, f"it ends inside variant {name}")
@@ -84,12 +96,9 @@ def read_variants(path: Path, calls: CallSettings, writer: CallWriter | None) ->
                     writer.ploidy = writer.ploidy or PloidyOnX(len(ploidy))
                     writer.ploidy.add(ploidy == 1, ploidy == 2, ploidy > 0)
                 writer.add(_dosages(record, len(others), ploidy) if layout > 1 else _called_dosages(record))
-                polyploid += int(np.count_nonzero(ploidy > 2))
+                writer.tally["polyploid"] += int(np.count_nonzero(ploidy > 2))
             elif writer:
                 writer.skip()
-    if polyploid:
-        log.warning(f"{path.name}: {polyploid:,} calls of three or more alleles count as missing.")
-    return variants
 
 
 def _called_dosages(record: Any) -> Floats:

@@ -4,6 +4,9 @@ Packed calls use PLINK's .bed coding, four people to a byte and the first in the
 effect allele as A1.
 """
 
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
 from typing import BinaryIO
@@ -91,11 +94,27 @@ def steps_to_counts(steps: Steps) -> Counts:
     return (steps >= half).astype(np.int8) + (steps > 3 * half) + (steps == MISSING_STEPS)
 
 
+@dataclass(frozen=True)
+class Chunk:
+    """One of `total` runs of neighbouring variants. By default, all of them."""
+
+    number: int = 0
+    total: int = 1
+    alone: bool = False  # read by a job of its own, which knows nothing of the chunks before
+    saved: Path | None = None  # what that job left
+
+    def span(self, size: int) -> tuple[int, int]:
+        """Its start and end among `size` things."""
+        return size * self.number // self.total, size * (self.number + 1) // self.total
+
+
 class CallWriter:
     """Streams rows to the file, and remembers how each is kept. `flush` ends the work."""
 
-    def __init__(self, file: BinaryIO) -> None:
+    def __init__(self, file: BinaryIO, chunks: Sequence[Chunk] = ()) -> None:
         self.file = file
+        self.chunks = chunks or [Chunk()]  # for a reader that can divide its file
+        self.tally: Counter[str] = Counter()  # what the reader counts for its notes
         self.storage = bytearray()
         self.bed: Path | None = None
         self.ploidy: PloidyOnX | None = None  # from formats that state it
@@ -127,6 +146,8 @@ class CallWriter:
         self.file.seek(0)
         self.file.truncate()
         self.storage.clear()
+        self.tally.clear()
+        self.ploidy = None
 
     def flush(self) -> None:
         """Write the rows that are waiting."""

@@ -55,6 +55,16 @@ def companions(path: str | Path) -> list[Path]:
     return found
 
 
+def is_divisible(path: str | Path) -> bool:
+    """Whether jobs can share the reading. A .bed is not read, and BCF and plain gzip can be only from their start."""
+    name = Path(path).name.lower()
+    if not name.endswith((".vcf", ".vcf.gz", ".vcf.bgz")):
+        return name.endswith((".pgen", ".bgen"))
+    with Path(path).open("rb") as file:
+        start = file.read(14)
+    return start.startswith(b"#") or start.endswith(b"BC")
+
+
 def pgen_index(path: Path) -> Path:
     """Where a .pgen keeps its header, if not in itself."""
     return path.with_name(f"{path.name}.pgi")

@@ -34,6 +34,16 @@ class PloidyOnX:
             self._lead -= diploid
             self._called |= called
 
+    def state(self) -> Ints:
+        """All that was counted, as (3, people)."""
+        return np.array([self._lead, self._called, np.full(len(self._lead), self.unstated)], np.int32)
+
+    def add_state(self, state: Ints) -> None:
+        """Count the variants of another's `state`."""
+        self._lead += state[0]
+        self._called |= state[1] > 0
+        self.unstated |= bool(state[2].any())
+
     def may_be_haploid(self) -> Bools:
         """Who has not been shown to be diploid, in a file that has haploid calls."""
         return (self._lead >= 0) & self._called.any()

@@ -13,7 +13,8 @@ import pandas as pd
 
 from diggof.arrays import Floats, Ints
 from diggof.errors import InputError
-from diggof.io.genotypes.calls import CACHED_CALLS, CallWriter, Counts
+from diggof.io.genotypes.calls import CACHED_CALLS, CallWriter, Chunk, Counts
+from diggof.io.genotypes.chunks import unread_chunks
 from diggof.io.genotypes.filesets import companions, cut_off, pgen_index
 from diggof.io.genotypes.people import check_people_count
 from diggof.io.genotypes.plink1 import check_bed
@@ -65,16 +66,18 @@ def read_variants(path: Path, calls: CallSettings, writer: CallWriter | None) ->
     with _open(path, n_people, n_alts) as reader:
         reader.read(len(n_alts) - 1, np.empty(n_people, np.int8))  # fails at once if the file is cut off
         if writer:
-            for rows in _blocks(reader, path, n_people, n_alts):
-                writer.add(rows)
-    return variants
+            for chunk in unread_chunks(writer):
+                for rows in _blocks(reader, path, n_people, n_alts, chunk):
+                    writer.add(rows)
+    return VariantList(path) if writer and writer.chunks[0].alone else variants  # the import reads the table itself
 
 
-def _blocks(reader: Any, path: Path, n_people: int, n_alts: Ints) -> Iterator[Counts | Floats]:
+def _blocks(reader: Any, path: Path, n_people: int, n_alts: Ints, chunk: Chunk) -> Iterator[Counts | Floats]:
     """Runs of two-allele records, and each multi-allelic record alone, as (ALT alleles, people)."""
     multi = np.flatnonzero(n_alts > 1)
     regular = np.arange(0, len(n_alts), max(1, CACHED_CALLS // n_people))
     edges = np.unique(np.concatenate([regular, multi, multi + 1, [len(n_alts)]]))
+    edges = np.unique(edges.clip(*chunk.span(len(n_alts))))
     only_calls = _has_only_calls(path)
     for start, end in progress(pairwise(edges.tolist()), path.name, unit="block", total=len(edges) - 1):
         counts = np.empty((max(end - start, int(n_alts[start])), n_people), np.int8)

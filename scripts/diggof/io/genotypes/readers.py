@@ -49,6 +49,11 @@ def contig_lengths(path: str | Path) -> dict[str, int]:
     return _reader(path).contig_lengths(Path(path))
 
 
+def read_chunk(path: Path, calls: CallSettings, writer: CallWriter) -> VariantList:
+    """The variants of the writer's one chunk, as the file lists them."""
+    return _reader(path).read_variants(path, calls, writer)
+
+
 def scan_variants(
     path: str | Path, calls: CallSettings, build: str | None, writer: CallWriter | None = None
 ) -> pd.DataFrame:

@@ -1,7 +1,9 @@
 """VCF (plain, gzip or bgzip) and BCF. Each ALT allele becomes a variant, with other ALTs counted as REF."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,7 @@ import pandas as pd
 
 from diggof.errors import InputError
 from diggof.io.genotypes.calls import CallWriter
+from diggof.io.genotypes.chunks import NotDivisible, unread_chunks
 from diggof.io.genotypes.people import people_frame
 from diggof.io.genotypes.variants import VariantList, filter_status
 from diggof.io.genotypes.vcf_header import Header, read_header
@@ -35,7 +38,7 @@ def read_variants(path: Path, calls: CallSettings, writer: CallWriter | None) ->
     """One variant for each ALT allele."""
     header = read_header(path)
     if writer is None:
-        return _read(path, header, calls, lambda _site, status, _data: status)
+        return _read(path, header, calls, None, lambda _site, status, _data: status)
     from diggof.io.genotypes.vcf_calls import HaploidDosagesReachTwo
 
     try:
@@ -49,7 +52,7 @@ def read_variants(path: Path, calls: CallSettings, writer: CallWriter | None) ->
 def _import(path: Path, header: Header, calls: CallSettings, writer: CallWriter, haploid_scale: int) -> VariantList:
     from diggof.io.genotypes.vcf_calls import CallDecoder
 
-    decoder = CallDecoder(path, header, _fields(calls), calls, haploid_scale)
+    decoder = CallDecoder(path, header, _fields(calls), calls, haploid_scale, writer)
 
     def write(site: Site, status: str, data: Any) -> str:
         rows = decoder.decode(site, data) if status == Status.OK else None
@@ -59,17 +62,22 @@ def _import(path: Path, header: Header, calls: CallSettings, writer: CallWriter,
         writer.skip(len(site.alts))
         return Status.NOT_SPLIT if status == Status.OK else status
 
-    variants = _read(path, header, calls, write)
-    writer.ploidy = decoder.ploidy
+    variants = _read(path, header, calls, writer, write)
     decoder.report()
     return variants
 
 
-def _read(path: Path, header: Header, calls: CallSettings, settle: Callable[[Site, str, Any], str]) -> VariantList:
+def _read(
+    path: Path, header: Header, calls: CallSettings, writer: CallWriter | None, settle: Callable[[Site, str, Any], str]
+) -> VariantList:
     """`settle` gets each record with the status that its site earns, and returns the final status."""
     variants, fields = VariantList(path), _fields(calls)
     variants.ref_known = True
-    records = binary_records(path) if header.is_bcf else text_records(path, header)
+    if header.is_bcf and writer and writer.chunks[0].total > 1:
+        raise NotDivisible
+    tally = writer.tally if writer else Counter()
+    chunks = (text_records(path, header, chunk, tally) for chunk in unread_chunks(writer, variants))
+    records = binary_records(path) if header.is_bcf else chain.from_iterable(chunks)
     for site, data in progress(records, path.name, unit="record"):
         variants.ref_known &= not is_provisional(site.info)
         has_genotypes = any(field in site.keys for field in fields)

@@ -1,7 +1,6 @@
 """From the people's columns of a VCF or BCF record to counts or dosages of each ALT allele."""
 
 import logging
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,8 @@ from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.builds import in_par
 from diggof.genome.chromosomes import is_par_label, normalise
-from diggof.io.genotypes.calls import Counts
+from diggof.io.genotypes.calls import CallWriter, Counts
+from diggof.io.genotypes.chunks import NeedsEarlierRecords
 from diggof.io.genotypes.people import PloidyOnX
 from diggof.io.genotypes.vcf_fields import NO_ALLELE, BadCell, BinaryCells, Cells, TextCells, count_alts
 from diggof.io.genotypes.vcf_header import Header
@@ -29,16 +29,22 @@ class HaploidDosagesReachTwo(Exception):
 
 
 class CallDecoder:
-    """Decodes the records of one file, under the `calls` settings, and keeps count of what it did."""
+    """Decodes the records of one file, under the `calls` settings, and keeps count of what it did in the writer."""
 
     def __init__(
-        self, path: Path, header: Header, fields: Sequence[str], calls: CallSettings, haploid_scale: int
+        self,
+        path: Path,
+        header: Header,
+        fields: Sequence[str],
+        calls: CallSettings,
+        haploid_scale: int,
+        writer: CallWriter,
     ) -> None:
         self._path, self._header, self._fields, self._haploid_scale = path, header, fields, haploid_scale
         limits = {"DP": calls.min_dp, "GQ": calls.min_gq}
         self._limits = {key: limit for key, limit in limits.items() if limit}
-        self._tally: Counter[str] = Counter()
-        self.ploidy = PloidyOnX(len(header.names))
+        self._tally, self._alone = writer.tally, writer.chunks[0].alone
+        self.ploidy = writer.ploidy = PloidyOnX(len(header.names))
 
     def decode(self, site: Site, data: Any) -> Counts | Floats | None:
         """Counts or dosages (ALT alleles, people) from what came with the site; None if they cannot be split."""
@@ -141,6 +147,8 @@ class CallDecoder:
 
     def _haploid(self, site: Site, single: Bools, called: Bools, dosages: Floats) -> Bools:
         """Who is haploid. A lone "." may be a male on X with no certain call, or just a missing call."""
+        if self._alone and (_males_are_haploid(site) or (single & called).any()):
+            raise NeedsEarlierRecords  # they show the scale of haploid dosages, and who is male
         above_one = (dosages > 1 + _ROUNDING).any(axis=0)
         if self._haploid_scale == 2 and (single & called & above_one).any():
             raise HaploidDosagesReachTwo

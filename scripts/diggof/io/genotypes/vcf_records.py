@@ -1,24 +1,25 @@
 """The records of a VCF or BCF file, in one pass and with no need of an index."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from itertools import count, islice
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from diggof.errors import InputError
+from diggof.io.genotypes.calls import Chunk
+from diggof.io.genotypes.chunks import NeedsEarlierRecords
 from diggof.io.genotypes.filesets import cut_off
 from diggof.io.genotypes.variants import MAX_POSITION
-from diggof.io.genotypes.vcf_header import SITE_COLUMNS, Header, is_gzip
+from diggof.io.genotypes.vcf_header import SITE_COLUMNS, Header
 from diggof.io.genotypes.vcf_info import INFO_KEYS
-from diggof.io.tables.decoding import open_text
+from diggof.io.genotypes.vcf_lines import read_lines
 
 log = logging.getLogger(__name__)
-
-_BUFFER_BYTES = 1 << 20
 
 
 class Site(NamedTuple):
@@ -35,10 +36,12 @@ class Site(NamedTuple):
     info: str
 
 
-def text_records(path: Path, header: Header) -> Iterator[tuple[Site, bytes]]:
-    """Each line's site, and its people's cells unparsed, each ended by a tab."""
-    for number, line in enumerate(islice(_lines(path), header.n_lines, None), header.n_lines + 1):
-        if line.isspace() or line.startswith(b"##"):
+def text_records(path: Path, header: Header, chunk: Chunk, tally: Counter[str]) -> Iterator[tuple[Site, bytes]]:
+    """Each line's site, and its people's cells unparsed, each ended by a tab. `tally` counts the lines."""
+    before = header.n_lines if chunk.alone and chunk.number else tally["lines"]
+    for number, line in enumerate(read_lines(path, chunk), before + 1):
+        tally["lines"] += 1
+        if number <= header.n_lines or line.isspace() or line.startswith(b"##"):
             continue
         if line.startswith(b"#CHROM"):
             raise InputError(
@@ -47,6 +50,8 @@ def text_records(path: Path, header: Header) -> Iterator[tuple[Site, bytes]]:
             )
         site, cells = _split(path, f"line {number}", line, len(header.names))
         if not line.endswith(b"\n"):
+            if chunk.alone:
+                raise NeedsEarlierRecords
             _check_last_line(path, site, cells)
         yield site, cells
 
@@ -84,23 +89,6 @@ def binary_records(path: Path) -> Iterator[tuple[Site, Any]]:
 
 def _text(value: object) -> str:
     return ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
-
-
-def _lines(path: Path) -> Iterator[bytes]:
-    """Lines with their ends. Decoding text would take longer than all the rest, so only odd files get it."""
-    from isal import igzip, isal_zlib
-
-    try:
-        with igzip.open(path) if is_gzip(path) else path.open("rb", _BUFFER_BYTES) as file:
-            first = file.readline(_BUFFER_BYTES)
-            if first.startswith(b"#") and b"\r" not in first[:-2] and b"\0" not in first:
-                yield first
-                yield from file
-                return
-    except (EOFError, igzip.BadGzipFile, isal_zlib.error) as error:  # type: ignore[misc]  # a fault in its stubs
-        raise cut_off(path, str(error).lower()) from None
-    with open_text(path) as lines:
-        yield from (f"{line}\n".encode() for line in lines)
 
 
 def _split(path: Path, place: str, line: bytes, n_people: int) -> tuple[Site, bytes]:
