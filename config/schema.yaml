@@ -392,6 +392,12 @@ properties:
     minimum: 1
     maximum: 5000
     default: null
+  chunks:
+    description: Number of jobs that share the reading of each genotype file, and each pass of QC. By default it follows the size of the input.
+    type: [integer, "null"]
+    minimum: 1
+    maximum: 1000
+    default: null
   traits_per_job:
     description: The most traits that share one pass over the genotypes. It changes no result.
     type: integer

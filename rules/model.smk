@@ -37,9 +37,9 @@ rule compare_missingness:
         "logs/compare_missingness/{trait}.log",
     conda:
         "../envs/compare_missingness.yaml"
-    threads: 1
+    threads: COHORT_THREADS
     resources:
-        **PLAN.resources("tables", traits=PLAN.group_size),
+        **PLAN.resources("qc", traits=PLAN.group_size),
     params:
         **tracked(
             CONFIG.samples,

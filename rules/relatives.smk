@@ -12,17 +12,19 @@ rule plan_kinship:
     input:
         indexes=INDEXES,
         calls=CALLS,
+        missing=MISSING,
+        measures=MEASURES,
     output:
         screen="work/kinship.npz",
     log:
         "logs/plan_kinship.log",
     conda:
         "../envs/plan_kinship.yaml"
-    threads: 1
+    threads: COHORT_THREADS
     resources:
         **PLAN.resources("cohort"),
     params:
-        **tracked(PLAN.qc_files, handling=HANDLING, **PLAN.settings("samples", "id_column", "qc", "chromosomes")),
+        **tracked(PLAN.qc_files, handling=HANDLING, **QC_SETTINGS),
     script:
         "../scripts/plan_kinship.py"
 

@@ -18,7 +18,7 @@ with step(snakemake) as out:
     people = npz.load_frame(snakemake.input.qc, "people")
     variants = npz.load_frame(snakemake.input.qc, "variants", ["status", "missing", "hwe_p"])
     samples = read_samples(params.samples, people, id_column=params.id_column, columns=trait_columns(params.specs))
-    genotypes = Genotypes(snakemake.input.indexes)
+    genotypes = Genotypes(snakemake.input.indexes, snakemake.threads)
     for folder, name in params.traits.items():
         trait = samples.trait(name, params.specs[name])
         case = trait.values if trait.kind == "binary" else None

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from diggof.pipeline.step import step
+from diggof.qc.chunks import load_passes
 from diggof.qc.people import read_roster
 from diggof.qc.run import plan_kinship
 from diggof.store.genotypes import Genotypes
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 with step(snakemake) as out:
     params = snakemake.params
-    genotypes = Genotypes(snakemake.input.indexes)
+    genotypes = Genotypes(snakemake.input.indexes, snakemake.threads)
     roster = read_roster(params.samples, genotypes.people, id_column=params.id_column, sex_column=params.qc.sex_column)
-    plan_kinship(genotypes, roster, params.qc, params.chromosomes, params.handling).save(out["screen"])
+    passes = load_passes(snakemake.input.missing, snakemake.input.measures)
+    plan_kinship(genotypes, roster, params.qc, params.chromosomes, params.handling, passes).save(out["screen"])

@@ -140,6 +140,7 @@ class Config(GroupSettings):
     max_variants: int
     seed: int
     batches: int | None
+    chunks: int | None
     traits_per_job: int
     keep_ld: bool | None
     simulated: bool

@@ -72,12 +72,19 @@ class Plan:
         return {key: getattr(self.config, key) for key in keys}
 
     def resources(
-        self, kind: str, *, scattered: bool = False, traits: int = 1, processes: int = 1, grm: bool = False
+        self,
+        kind: str,
+        *,
+        scattered: bool = False,
+        jobs: int = 1,
+        traits: int = 1,
+        processes: int = 1,
+        grm: bool = False,
     ) -> dict[str, Callable[..., int]]:
         """With `grm`, the step holds a mixed model's matrices, if the run has any."""
         most = {"auto": MAX_DENSE_PEOPLE, "dense": math.inf, "sparse": 0}[self.config.grm]
         side = min(self.size.people, most) if grm and self.config.mixed_model else 0
-        return requests(kind, self.size, self.n_batches if scattered else 1, traits, processes, side)
+        return requests(kind, self.size, self.n_batches if scattered else jobs, traits, processes, side)
 
     def fileset(self, part: int | str) -> list[str]:
         """A genotype file and its companions."""

@@ -25,7 +25,9 @@ def imported(source, folder, n_chunks):
         import_genotypes(source, index, index.with_suffix(".calls"), CALLS, "GRCh38", None, chunks)
     with np.load(index) as file:
         arrays = {name: file[name].tobytes() for name in file.files}
-    return (arrays, index.with_suffix(".calls").read_bytes(), notes), sum(path.with_suffix(".calls").stat().st_size > 0 for path in chunks)
+    return (arrays, index.with_suffix(".calls").read_bytes(), notes), sum(
+        path.with_suffix(".calls").stat().st_size > 0 for path in chunks
+    )
 
 
 def assert_chunks_change_nothing(source, folder, *, shared=True):

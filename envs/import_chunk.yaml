@@ -1,0 +1,16 @@
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - python-isal=1.8.0
+  - numba=0.68.0
+  - numpy=2.4.6
+  - openpyxl=3.1.5
+  - pandas=3.0.6
+  - tqdm=4.70.1
+  - zstandard=0.25.0
+  - pip
+  - pip:
+      - bgen==1.10.3
+      - cyvcf2==0.35.0
+      - pgenlib==0.95.1
