@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test test-slow test-long lint hooks benchmark
+.PHONY: example test test-slow test-long lint docs hooks benchmark
 
 # The tests already fill every core, and idle BLAS threads spin.
 test test-slow test-long: export OPENBLAS_NUM_THREADS = 1
@@ -24,6 +24,11 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile rules
 	$(BIN)/snakemake --lint --configfile config/example.yaml
+
+# A dead link or anchor, or a page that docs/index.md lacks, fails the build.
+docs: .venv/installed
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs --doctree-dir build/doctrees . build/site
+	@echo "Open build/site/docs/index.html"
 
 hooks: .venv/installed
 	$(BIN)/pre-commit install
