@@ -12,7 +12,7 @@ from support.environments import STEPS, environment, stand_in_conda
 from support.filesets import CALLS, random_calls, write_vcf
 from support.gwas import make_study, write_study
 from support.small import write_small
-from support.workflow import DIGGOF, REPOSITORY, call, diggof, table, write_config
+from support.workflow import DIGGOF, EXAMPLE, REPOSITORY, call, diggof, example_settings, table, write_config
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
 
@@ -20,6 +20,15 @@ UV = [sys.executable, "-m", "uv", "--quiet"]
 def succeed(*command, **options):
     outcome = call(command, **options)
     assert outcome.code == 0, outcome.screen
+
+
+def with_every_option(folder):
+    """The example, with the settings that bring in further steps."""
+    genes = [line.split()[3] for line in (EXAMPLE / "genes.bed").read_text().splitlines()]
+    folder.mkdir()
+    (folder / "sets.gmt").write_text("".join("\t".join([f"set{n}", "", *genes[n::9]]) + "\n" for n in range(3)))
+    options = {"mixed_model": True, "qc": {"relatives_jobs": 2}, "pathways": "sets.gmt"}
+    return write_config(folder, **example_settings(**options, tests=["minp", "skato"], batches=1))
 
 
 def test_each_environment_pins_what_its_step_imports():
@@ -60,7 +69,7 @@ def test_every_step_runs_in_its_own_environment_with_nothing_borrowed(tmp_path):
     gwas = write_study(cohort.with_name("gwas.tsv"), make_study(variants))
     study = write_config(tmp_path / "study", sumstats={"y": gwas}, ld_panel=panel, genes=cohort.with_name("genes.bed"))
     paper = [["reproduce", name, tmp_path / name, "--quick"] for name in ("crohn", "figures")]
-    for command in (["run", study], *paper):
+    for command in (["run", study], ["run", with_every_option(tmp_path / "options")], *paper):
         outcome = diggof(*command, "--sdm", "conda", "--conda-prefix", tmp_path / "envs", env=env)
         assert outcome.code == 0, outcome.screen
 
