@@ -27,7 +27,7 @@ def with_every_option(folder):
     genes = [line.split()[3] for line in (EXAMPLE / "genes.bed").read_text().splitlines()]
     folder.mkdir()
     (folder / "sets.gmt").write_text("".join("\t".join([f"set{n}", "", *genes[n::9]]) + "\n" for n in range(3)))
-    options = {"mixed_model": True, "qc": {"relatives_jobs": 2}, "pathways": "sets.gmt"}
+    options = {"mixed_model": True, "qc": {"relatives_jobs": 2}, "pathways": "sets.gmt", "chunks": 2}
     return write_config(folder, **example_settings(**options, tests=["minp", "skato"], batches=1))
 
 

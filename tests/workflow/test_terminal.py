@@ -73,3 +73,9 @@ def test_a_locked_folder_says_how_to_unlock_it(tmp_path):
     outcome = command("run", write_small(tmp_path))
     assert "config.yaml --unlock`" in outcome.last_line
     assert "Exception" not in outcome.screen
+
+
+def test_settings_among_the_flags_start_where_they_were_typed(tmp_path):
+    outcome = command("run", write_small(tmp_path / "study"), "work/checked.json", "--config", "output=o", cwd=tmp_path)
+    assert outcome.last_line == f"The files are in {tmp_path / 'o'}."
+    assert (tmp_path / "o/work/checked.json").exists()
