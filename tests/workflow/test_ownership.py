@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from diggof.pipeline.ownership import is_ours
 from support.forked import command, copy_case, run_config
 from support.workflow import REPOSITORY, call
 
@@ -100,3 +101,12 @@ def test_a_folder_that_cannot_be_written_is_named(tmp_path, monkeypatch, locked,
         assert command(word, study / "config.yaml").screen.startswith(
             f"error: {tmp_path / locked} cannot be written. Set {fix}"
         )
+
+
+def test_a_log_that_ends_on_an_error_is_ours_only_if_snakemake_ran_its_rule(tmp_path):
+    for name, text in (("logs/run_qc.log", "error: no\n"), (".snakemake/log/1.snakemake.log", "Job stats:\nall  1\n")):
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).write_text(text)
+    assert not is_ours(tmp_path, "logs/run_qc.log")
+    (tmp_path / ".snakemake/log/2.snakemake.log").write_text("Job stats:\nrun_qc        1\n")
+    assert is_ours(tmp_path, "logs/run_qc.log")

@@ -57,8 +57,7 @@ def is_ours(output: Path, name: str) -> bool:
             return TRANSCRIPT_HEADING.encode().startswith(file.read(len(TRANSCRIPT_HEADING)))
     if name.startswith("logs/"):  # a log proves itself, as a full disk may have no room for a stamp
         text = path.read_bytes()
-        failed = b"\nerror: " in b"\n" + text and (output / ".snakemake").is_dir() and not (output / RECORDS).exists()
-        return not text or bool(_USAGE.search(text)) or failed or is_unchanged(output, name)
+        return not text or bool(_USAGE.search(text)) or is_unchanged(output, name) or _failed_unstamped(output, name)
     return is_unchanged(output, name) if record_of(output, name).exists() else _predates_stamps(output, name)
 
 
@@ -115,6 +114,14 @@ def _predates_stamps(output: Path, name: str) -> bool:
         return False
     folder = name.partition("/")[0]
     return folder in ("run.json", "report.html", "qc", "work", *(entry["folder"] for entry in run["traits"].values()))
+
+
+def _failed_unstamped(output: Path, log: str) -> bool:
+    """Version 0.1.0 ended the log of a failed step on the error alone. Snakemake's own logs say which rules it ran."""
+    if (output / RECORDS).exists() or b"\nerror: " not in b"\n" + (output / log).read_bytes():
+        return False
+    planned = re.compile(rb"^%b +\d+$" % re.escape(Path(log.split("/")[1]).stem.encode()), re.MULTILINE)
+    return any(planned.search(path.read_bytes()) for path in output.glob(".snakemake/log/*.log"))
 
 
 def _finished_at(output: Path, name: str) -> bool:
