@@ -23,7 +23,7 @@ properties:
     type: [string, "null"]
     default: null
   traits:
-    description: Columns of `samples` to test, as a list, as name and type, or as name and settings (type, case, transform).
+    description: Columns of `samples` to test, as a list, as name and type, or as name and settings (type, case, transform, time, event).
     type: object
     default: {}
     additionalProperties:
@@ -266,7 +266,7 @@ properties:
         minimum: 0
         default: 10
       saddlepoint:
-        description: Correct the scores of binary traits beyond 2 by the saddlepoint approximation.
+        description: Correct the scores of unbalanced, skewed, count and survival traits by the saddlepoint approximation.
         type: boolean
         default: true
   sumstats:

@@ -13,7 +13,7 @@ logging.disable(logging.WARNING)
 for n in (2000, 8000):
     block = windows(rare_variants(common.data("als_simulated"), n))[1]
     print(f"Power at 2.5e-6 in {n:,} people\n{power(block, 2.5e-6, 500)}\n", flush=True)
-print("Coverage, with Beta weights and without")
+print("Coverage of 95% intervals")
 for trait in PLANTED:
     with tempfile.TemporaryDirectory() as folder:
-        print(trait, coverage(Path(folder), trait, 1000), flush=True)
+        print(trait, coverage(Path(folder), trait, 800), flush=True)

@@ -25,19 +25,19 @@ PLANTED = {
 
 
 def coverage(folder, trait, repeats, n=4000, seed=0):
-    """The share of 95% intervals of a burden's effect that hold the truth, under Beta(1, 25) weights and without."""
+    """The share of a burden's 95% intervals that hold the truth, under Beta(1, 25) weights and none by turns."""
     (effect, draw), rng, calls = PLANTED[trait], np.random.default_rng(seed), np.zeros((16, n))
     for row, carriers in zip(calls, [1] * 8 + [2, 3, 5, 8, 12, 15, 20, 30], strict=True):
         row[rng.choice(n, carriers, replace=False)] = 1
     genotypes, covered = open_store(folder, write_bed(folder / "gene", calls)), []
     people = genotypes.people.assign(status="ok")
-    for _ in range(repeats):
+    for repeat in range(repeats):
         x = rng.normal(size=n)
         values = draw(0.5 * x + effect * calls.sum(axis=0), rng)
         cohort = Cohort(genotypes, fit_trait("y", values, "none", pd.DataFrame({"x": x}), people, x_linked=False).model)
-        burdens = (score_gene(cohort, rare=SAFEGUARDS, burden=True, beta=beta)[0].burden for beta in ((1, 25), ()))
-        covered.append([abs(each.beta - effect) < 1.96 * each.se for each in burdens])
-    return np.mean(covered, axis=0)
+        burden = score_gene(cohort, rare=SAFEGUARDS, burden=True, beta=(1, 25) if repeat % 2 else ())[0].burden
+        covered.append(abs(burden.beta - effect) < 1.96 * burden.se)
+    return np.mean(covered)
 
 
 def power(block, level, repeats, seed=0):

@@ -18,6 +18,7 @@ from diggof.io.samples.traits import trait_columns
 from diggof.model.people import complete_people, find_conditioned
 from diggof.pipeline.check_covariates import check_covariates, require_distinct
 from diggof.pipeline.check_families import check_family_settings, check_grm_variants
+from diggof.pipeline.check_skew import warn_if_uncorrected
 from diggof.pipeline.doubts import warn_of_doubts
 from diggof.sets.groups import check_group_files, group_variants
 from diggof.settings import Config
@@ -104,6 +105,7 @@ def _check_samples(config: Config, people: pd.DataFrame) -> None:
         own = complete_people(name, trait, covariates, status)
         check_covariates(name, covariates, own)
         y = trait.values[(own == Status.OK).to_numpy()]
+        warn_if_uncorrected(config, name, trait.kind, y)
         cases = f" ({y.sum():,.0f} cases, {len(y) - y.sum():,.0f} controls)" if trait.kind == "binary" else ""
         cases = f" ({y.sum():,.0f} events)" if trait.kind == "survival" else cases
         terms = ", ".join([*covariates.columns, f"{config.pcs} PCs"])
