@@ -1,6 +1,7 @@
 """Products with the matrix of standardised calls, computed from the packed bytes without decoding them.
 
 A byte holds four people, so a table of its 256 values turns four multiplications into one addition.
+BLAS takes nearly 3 times as long with the decoding, or 16 times the memory without (tests/benchmarks/handwritten.py).
 """
 
 from collections.abc import Iterator

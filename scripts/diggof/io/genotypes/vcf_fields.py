@@ -1,7 +1,7 @@
 """The people's columns of one VCF or BCF record, as alleles and numbers.
 
-Text is scanned here rather than by htslib, which parses every field and trusts the header's types. Only the
-fields asked for are looked at, whatever the header declares.
+Text is scanned here, and only in the fields asked for, whatever types the header declares.
+Through cyvcf2 an import takes 2 to 5 times as long (tests/benchmarks/handwritten.py).
 """
 
 from collections.abc import Sequence
