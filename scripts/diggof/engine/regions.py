@@ -13,13 +13,12 @@ from diggof.engine.gof.inverse import log_boundaries
 from diggof.engine.gof.members import build_members, member_levels
 from diggof.engine.gof.statistic import Member, log_pvalues
 from diggof.engine.prepared import Prepared
-from diggof.engine.pvalues.critical import critical_levels
+from diggof.engine.pvalues.critical import critical_ladder, critical_levels
 from diggof.engine.pvalues.problem import Null
 from diggof.engine.spec import TestSpec
 from diggof.engine.transform import Transformation
 
-_KNOTS = 64  # at which an aggregate test's p-value is tabulated
-_STEPS = (0, 1.1, 2.5, 4.5, 7, 10)  # a gGOF test's is at these log multiples of its smallest useful p-value
+_KNOTS, _SIMULATED_KNOTS = 64, 16  # at which a test's p-value is tabulated
 
 
 @dataclass(frozen=True)
@@ -88,17 +87,16 @@ def tabulated(
 ) -> Callable[[Floats], Floats]:
     """A function from many rows of scores to the test's log p-values, interpolated between critical levels.
 
-    It is closest just above exp(log_least), and gives a little less than that for anything more extreme.
+    Anything more extreme than exp(log_least - 1) gets that value.
     """
+    count = _SIMULATED_KNOTS if spec.entry.ranked else _KNOTS
+    log_sizes = -np.square(np.linspace(0.1, sqrt(1 - log_least), count))
     if not spec.entry.ranked:
         test, used = prepared.aggregate(spec.entry, weights), weights != 0
-        log_sizes = -np.square(np.linspace(0.03, sqrt(1 - log_least), _KNOTS))
         knots = np.array([test.critical_level(log_size) for log_size in log_sizes])
         return lambda z: np.interp(test.levels(z[..., used]), knots, log_sizes)
     members, null = build_members(spec, prepared.null.corr), prepared.null
-    steps = [log_size for step in _STEPS if (log_size := log_least + step) < log(0.2)]
-    log_sizes = np.array([log(0.9), log(0.6), log(0.3), *reversed(steps), log_least - 1])
-    levels = np.maximum.accumulate([critical_levels(members, log_size, null, method)[0] for log_size in log_sizes])
+    levels = np.maximum.accumulate([own for own, _ in critical_ladder(members, log_sizes.tolist(), null, method)])
 
     def log_p(z: Floats) -> Floats:
         own = member_levels(members, np.sort(log_pvalues(z, null.sided)))
