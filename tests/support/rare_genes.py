@@ -69,14 +69,14 @@ class MaskedGene:
         parts = np.split(np.nan_to_num(scores)[:, self.places], np.cumsum(sizes)[:-1], axis=1)
         for mask, diggof, part in zip(self.masks, self.diggof, parts, strict=True):
             z = part[:, :-1]
-            summed = mask.aggregate("burden").corrected(z, part[:, -1])
+            summed, shrunk = (mask.aggregate(name).corrected(z, part[:, -1]) for name in ("burden", "skato"))
             log_p = {"diggof": np.log(diggof.pvalues(z)["diggof"])}
             log_p |= {"burden": mask.table("burden", 1e-7)(summed), "skat": mask.table("skat", 1e-7)(z)}
             omnibus.append(combine(np.column_stack(list(log_p.values()))))
             log_p |= {"omnibus": omnibus[-1], "acatv": -mask.aggregate("acatv").levels(z)}
             for level in LEVELS:
                 found += [(name, level, np.mean(values <= log(level))) for name, values in log_p.items()]
-                found += [(name, level, mask.rejects(name, summed, level).mean()) for name in ("skato", "skato_exact")]
+                found += [(name, level, mask.rejects(name, shrunk, level).mean()) for name in ("skato", "skato_exact")]
         combined = combine(np.column_stack(omnibus))
         found += [("combined", level, np.mean(combined <= log(level))) for level in LEVELS]
         return pd.DataFrame(found, columns=["test", "level", "share"])

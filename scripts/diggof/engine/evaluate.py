@@ -10,7 +10,6 @@ from typing import TypeAlias
 import numpy as np
 
 from diggof.arrays import Bools, Floats
-from diggof.engine.aggregate.burden import Burden
 from diggof.engine.aggregate.cauchy import combine
 from diggof.engine.arguments import check_method
 from diggof.engine.gof.members import NoRanksError, build_members
@@ -18,7 +17,7 @@ from diggof.engine.gof.statistic import Member, log_pvalues
 from diggof.engine.prepared import Prepared, usable_weights
 from diggof.engine.pvalues.methods import METHODS
 from diggof.engine.pvalues.problem import Null, Query, Refinement, Tail
-from diggof.engine.registry import TESTS, Entry, Family
+from diggof.engine.registry import Entry, Family
 from diggof.engine.result import Result, probability, result_of
 from diggof.engine.spec import TestSpec, parse_test
 from diggof.engine.transform import Transformation
@@ -161,13 +160,9 @@ def _aggregate(inputs: Inputs, prepared: Prepared, entry: Entry, note: str | Non
             return NotApplicableError("It adds up the directions of effect, and none is known.")
         if unsigned := n - np.count_nonzero(weights):
             notes.append(f"{unsigned} of {n} inputs were left out, as their direction of effect is not known.")
-    z = inputs.z[weights != 0]
     try:
-        if entry.needs_burden and inputs.burden_z is not None:
-            burden = prepared.aggregate(TESTS["burden"], weights)
-            assert isinstance(burden, Burden)
-            z = burden.corrected(z, inputs.burden_z)
-        statistic, log_p = prepared.aggregate(entry, weights).test(z)
+        test, z = prepared.aggregate(entry, weights), inputs.z[weights != 0]
+        statistic, log_p = test.test(z if inputs.burden_z is None else test.corrected(z, inputs.burden_z))
     except NotApplicableError as refusal:
         return refusal
     return result_of(statistic, log_p, "exact", *notes)

@@ -58,7 +58,7 @@ def gene_tests(gene: TopGene, results: GeneResults, config: Config) -> GeneTests
     return GeneTests([label(name) for name in names], heights, marker, without, rests, reading)
 
 
-def effect_text(row: Mapping[str, Any], kind: str, config: Config) -> str:
+def effect_text(row: Mapping[str, Any], kind: str) -> str:
     """The effect of a gene's burden with its 95% interval, or nothing if the run has no estimate."""
     beta, se, carriers = (float(row.get(name, math.nan)) for name in ("beta_burden", "se_burden", "n_carriers"))
     who = "" if math.isnan(carriers) else f" The gene has {counted(int(carriers), 'carrier')}."
@@ -67,7 +67,8 @@ def effect_text(row: Mapping[str, Any], kind: str, config: Config) -> str:
     values = beta + _NORMAL_95 * se * np.array([0, -1, 1])
     with np.errstate(over="ignore"):
         effect, low, high = (number_text(value, ".3g") for value in (np.exp(values) if kind in _RATIOS else values))
-    return f"The burden's {_RATIOS.get(kind, 'effect')} is {effect} (95% interval {low} to {high}).{who}"
+    measure = _RATIOS.get(kind, "effect")
+    return f"In the burden, the {measure} of one minor allele is {effect} (95% interval {low} to {high}).{who}"
 
 
 def _without_top(gene: TopGene, results: GeneResults, config: Config) -> dict[str, float]:

@@ -123,6 +123,13 @@ def test_the_burdens_own_correction_reaches_burden_and_skato():
     assert corrected["burden"].pvalue == pytest.approx(2 * stats.norm.sf(3.3))
     assert corrected["skato"].statistic == pytest.approx(corrected["burden"].pvalue, rel=0.3)
     assert corrected["skato"].pvalue > 5 * plain["skato"].pvalue
+    assert corrected["skat"] == plain["skat"]
+
+
+@pytest.mark.parametrize("burden_z", [0.001, 4])
+def test_skato_keeps_effects_in_both_directions_and_is_never_made_stronger(burden_z):
+    plain, corrected = (outcomes(Inputs(np.array([5, -4.9]), None, z), np.eye(2), ["skato"]) for z in (None, burden_z))
+    assert corrected == plain
 
 
 def test_inputs_without_a_sign_stay_out_of_sums_and_the_result_says_so():

@@ -32,6 +32,10 @@ class Aggregate(ABC):
         """The inverse of `value`."""
         return value
 
+    def corrected(self, z: Floats, burden_z: float | Floats) -> Floats:
+        """The scores (..., n) to test, given the z (...) of their weighted sum after its own tail correction."""
+        return z
+
     def test(self, z: Floats) -> tuple[float, float]:
         """The statistic of z (n,), and its log p-value."""
         level = float(self.levels(z))

@@ -39,5 +39,5 @@ class Burden(Aggregate):
         return total, self.log_tail(self.level_of(total))
 
     def corrected(self, z: Floats, burden_z: float | Floats) -> Floats:
-        """Scores (..., n) moved so that their sum has `burden_z` (...). What is independent of the sum stays."""
+        """Moved so that their sum is the corrected one."""
         return z + np.asarray(burden_z - z @ self.shares)[..., None] * self.slopes

@@ -49,7 +49,17 @@ class ExactSkatO(PValued):
     def _quantiles(self, log_p: float) -> Floats:
         return np.array([chi_squares.quantile(log_p, values) for values in self.eigenvalues])
 
+    def corrected(self, z: Floats, burden_z: float | Floats) -> Floats:
+        """Shrunk until their sum is no further out than the corrected one (Zhao et al. 2020).
+
+        Sums within ±2 count as 2. Else a chance ratio of two small sums would hide effects in both directions.
+        """
+        ratio = np.maximum(np.abs(burden_z), 2) / np.maximum(self.burden.levels(z), 2)
+        return np.asarray(z * np.minimum(ratio, 1)[..., None])
+
     def levels(self, z: Floats) -> Floats:
+        if not self.variances.any():
+            return -log_pvalues(self.burden.levels(z), 2)
         none = np.zeros(len(self.weights) + 1)
         blends = [
             min(
