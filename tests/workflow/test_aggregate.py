@@ -65,6 +65,30 @@ def test_the_report_shows_which_gene_rests_on_one_variant(results):
         assert words in page
 
 
+def test_the_report_gives_the_burdens_effect_with_its_interval(results):
+    row = table(results / "y" / "genes.tsv").set_index("gene").loc["LARGE.all"]
+    effect, low, high = row["beta_burden"] + row["se_burden"] * stats.norm.ppf([0.5, 0.025, 0.975])
+    words = f"{effect:.3g} (95% interval {low:.3g} to {high:.3g}). The gene has {row['n_carriers']:,.0f} carriers."
+    assert words in (results / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_the_tests_run_under_mixed_and_cox_models(results, tmp_path):
+    """Among unrelated people, and with times that fall as the trait rises, both find what regression does."""
+    y = pd.read_csv(results.parent / "people.csv")["y"].to_numpy()
+    settings = exome.write_exome(tmp_path, {"y": y, "time": np.exp(-y), "died": np.ones(len(y), int)})
+    settings |= {"tests": TESTS, "weights": "beta", "precision": 0.3}
+    direct = table(results / "y" / "genes.tsv").set_index("gene").loc["LARGE.all"]
+    for name, changes in {
+        "y": {"traits": ["y"], "mixed_model": True},
+        "life": {"traits": {"life": {"type": "survival", "time": "time", "event": "died"}}},
+    }.items():
+        found = table(forked.run(tmp_path, **settings | changes) / name / "genes.tsv").set_index("gene").loc["LARGE"]
+        columns = [f"mlog10p_{test}" for test in ("burden", "skat", "skato", "omnibus")]
+        assert found[columns].tolist() == pytest.approx(direct[columns].tolist(), rel=0.5)
+        assert found["beta_burden"] > 0
+
+
 def from_summary_statistics(folder, results, columns):
     """The same trait again, from the run's own table of variants and with its people as the panel."""
     variants = table(results / "y" / "variants.tsv.gz").assign(n=exome.N_PEOPLE)

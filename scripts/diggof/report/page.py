@@ -99,7 +99,7 @@ def _trait_view(run: Run, files: RunFiles, place: int, figures: Path) -> dict[st
                 "members": members_text(trait.members_by_gene[gene.detail.gene]),
                 "markers": markers,
                 "tests": gene_tests(gene, results, run.config),
-                "effect": effect_text(gene.row, trait.facts["kind"], run.config),
+                "effect": effect_text(gene.row, trait.facts["kind"]),
                 "pictures": _save(gene_figure(gene, results, run.config.fit), figures, stem),
             }
         )

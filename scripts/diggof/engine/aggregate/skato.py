@@ -31,9 +31,10 @@ class ExactSkatO(PValued):
         slopes = self.burden.slopes * weights  # of y on the burden's z
         self.sum_variance = float(slopes.sum()) ** 2
         spread, axes = np.linalg.eigh(corr * weights * weights[:, None] - slopes * slopes[:, None])
-        # The rest of y, on its principal axes. Rounding noise is taken as no variance.
-        self.variances = np.where(spread > 1e-10 * (weights @ weights), spread, 0.0)
-        self.squared_slopes = np.square(slopes @ axes)
+        # The rest of y, on its principal axes. Those with no variance beyond rounding noise become one.
+        varies, squares = spread > 1e-10 * (weights @ weights), np.square(slopes @ axes)
+        self.variances = np.append(spread[varies], 0.0)
+        self.squared_slopes = np.append(squares[varies], squares[~varies].sum())
         self.eigenvalues = [self._eigenvalues(rho) for rho in GRID]
 
     def _eigenvalues(self, rho: float) -> Floats:
@@ -60,7 +61,7 @@ class ExactSkatO(PValued):
     def levels(self, z: Floats) -> Floats:
         if not self.variances.any():
             return -log_pvalues(self.burden.levels(z), 2)
-        none = np.zeros(len(self.weights) + 1)
+        none = np.zeros(len(self.variances) + 1)
         blends = [
             min(
                 chi_squares.log_tail(q, values, none, chi_squares.COARSE)
