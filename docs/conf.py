@@ -18,12 +18,13 @@ include_patterns = [
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 myst_heading_anchors = 4
-smartquotes = False  # they would turn the two hyphens of a flag into a dash
+smartquotes_action = "D"  # dashes only, so that quoted values can be copied
 highlight_language = "text"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 default_role = "literal"
 napoleon_use_ivar = True
+napoleon_use_param = False
 napoleon_use_rtype = False
 
 html_theme = "furo"
@@ -32,5 +33,6 @@ html_static_path = ["style.css"]
 html_css_files = ["style.css"]
 html_show_copyright = False
 html_copy_source = False
+html_show_search_summary = False  # it needs a web server
 html_use_index = False
 html_domain_indices = False

@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 import diggof
+from diggof.config.load import _long_forms
 from diggof.config.schema import conform, schema
 from support.manual import blocks
 from support.workflow import REPOSITORY, table
@@ -43,7 +44,7 @@ def test_every_setting_that_a_page_shows_is_accepted(page, tmp_path):
             continue
         settings = yaml.safe_load(textwrap.dedent(text))
         if settings.keys() & keys.keys() and "..." not in text:
-            conform(settings, tmp_path)
+            conform(_long_forms(settings), tmp_path)
 
 
 def test_the_readme_links_every_page():
