@@ -3,6 +3,7 @@
 
 include: "rules/shared.smk"
 include: "rules/plan.smk"
+include: "rules/files.smk"
 include: "rules/chunks.smk"
 include: "rules/relatives.smk"
 include: "rules/cohort.smk"

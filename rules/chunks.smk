@@ -14,13 +14,6 @@ wildcard_constraints:
     chunk=r"\d+",
 
 
-def chunk_files(suffix):
-    """The files that the chunks of a job's genotype file were read into."""
-    return lambda wildcards: [
-        f"work/chunks/{wildcards.part}/{chunk}.{suffix}" for chunk in range(IMPORT_CHUNKS[int(wildcards.part)])
-    ]
-
-
 rule import_chunk:
     """Parse one chunk of a large genotype file."""
     output:

@@ -3,17 +3,6 @@
 from diggof.names import lead_test
 
 
-def work_for_loci(trait):
-    work, files = f"work/traits/{PLAN.group_of[trait]}", work_of(trait)
-    shared = {name: files[name] for name in ("variants", "groups", "scores", "pvalues")}
-    return shared | {"model": f"{work}/model.npz", "summary": f"{work}/summary.json"}
-
-
-def work_for_pathways(trait):
-    files = {name: work_of(trait)[name] for name in ("groups", "loci")}
-    return files | {"genes": f"{trait}/genes_combined.tsv" if MASKED else f"{trait}/genes.tsv"}
-
-
 rule find_loci:
     """Join significant genes into loci, and test each gene given its locus's lead variant."""
     input:

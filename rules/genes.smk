@@ -64,20 +64,6 @@ rule compute_pvalues:
         "../scripts/compute_pvalues.py"
 
 
-def work_of(trait):
-    """The files that a trait's tables are made from."""
-    work = f"work/traits/{PLAN.group_of[trait]}"
-    shared = {"variants": VARIANTS.format(trait=trait), "groups": f"work/{GROUPING}.npz".format(trait=trait)}
-    batches = {kind: [f"{work}/{kind}/{batch}.npz" for batch in BATCHES] for kind in ("scores", "pvalues")}
-    fitted = {} if PLAN.from_sumstats else {kind: f"{work}/{kind}.npz" for kind in ("status", "tables")}
-    return shared | batches | fitted | {"loci": f"work/traits/{trait}/loci.npz"}
-
-
-def files_of_all(files_of):
-    """Each file that `files_of` names for any trait, once."""
-    return sorted(set(flatten(paths for trait in PLAN.traits for paths in files_of(trait).values())))
-
-
 MODEL_TABLES = {"missingness": "missingness.tsv", "estimates": "model.tsv", "samples": "samples.tsv"}
 MASKED = bool(CONFIG.masks or CONFIG.mask_file)
 

@@ -42,12 +42,6 @@ VARIANTS = "work/traits/{trait}/matched.npz" if PLAN.from_sumstats else "work/qc
 GROUPING = "traits/{trait}/groups" if PLAN.from_sumstats else "groups"
 
 
-def each_trait(name, label=None):
-    """This file in every trait's folder. With a `label`, Snakemake's own report shows them."""
-    paths = {trait: f"{trait}/{name}" for trait in PLAN.traits}
-    return [report(path, category=trait, labels={"result": label}) if label else path for trait, path in paths.items()]
-
-
 workdir: OUTPUT
 
 
