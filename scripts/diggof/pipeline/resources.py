@@ -3,6 +3,8 @@
 import gzip
 import math
 import re
+import struct
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +12,8 @@ from typing import Any
 
 from diggof.io.genotypes.filesets import companions, is_divisible
 
-_LINE_BYTES = 25  # a low guess at a line of a .bim, .fam or sample table
+_SAMPLED_BYTES = 1 << 18
+_LINE_BYTES = 25  # a guess at a line of a table that cannot be sampled
 _PACKED_ROW_BYTES = 20  # and at a compressed row of summary statistics
 _CHUNK_BYTES, _CHUNK_CALLS, _MOST_CHUNKS = 2e9, 5e10, 200  # a chunk is some minutes of work
 _CALLS_PER_THREAD, _MOST_THREADS = 2e9, 8
@@ -18,7 +21,7 @@ _CALLS_PER_THREAD, _MOST_THREADS = 2e9, 8
 
 @dataclass(frozen=True)
 class Size:
-    """High guesses from file sizes alone, as the workflow is planned before any file is read."""
+    """Guesses from the sizes of files and a glance at them, as every job on a cluster plans the workflow again."""
 
     people: float
     variants: float
@@ -61,11 +64,14 @@ _GRM_MEGABYTES, _GRM_MINUTES = 3000, 90  # for a dense GRM of 10,000 people
 
 def guess_size(genotypes: Sequence[str], samples: Sequence[str], sumstats: Sequence[str]) -> Size:
     file_bytes = sum(map(_bytes, [*genotypes, *sumstats]))
-    listed = [files for path in genotypes if len(files := companions(path)) == 2]
-    people = max([_bytes(files[1]) for files in listed] or [0, *map(_bytes, samples)]) / _LINE_BYTES
+    stated = [_stated_shape(path) for path in genotypes]
+    people = max([shape[0] for shape in stated if shape] or [0, *map(_lines, samples)])
     people = max(people, 500)
-    # A compressed call takes a tenth of a byte or more.
-    variants = sum(_bytes(files[0]) for files in listed) / _LINE_BYTES or sum(map(_bytes, genotypes)) * 10 / people
+    # A call takes four bytes or more as text, and a tenth of a byte or more when compressed.
+    variants = sum(
+        shape[1] if shape else _bytes(path) * (0.25 if path.lower().endswith(".vcf") else 10) / people
+        for path, shape in zip(genotypes, stated, strict=True)
+    )
     return Size(people, max(variants, *(_bytes(path) / _PACKED_ROW_BYTES for path in sumstats), 0), file_bytes)
 
 
@@ -128,6 +134,33 @@ def requests(
         "mem_mb": doubling(processes * memory.of(size, 1) + more),
         "runtime": doubling(minutes.fixed + traits / processes * (minutes.of(size, jobs) - minutes.fixed) + longer),
     }
+
+
+def _stated_shape(path: str) -> tuple[float, float] | None:
+    """The people and variants of a genotype file whose header or tables give them away."""
+    if path.lower().endswith(".bgen"):
+        with Path(path).open("rb") as file:
+            variants, people, magic = struct.unpack("<8xII4s", file.read(20).ljust(20))
+        return (people, variants) if magic in (b"bgen", bytes(4)) else None
+    tables = companions(path)
+    return (_lines(tables[1]), _lines(tables[0])) if tables else None
+
+
+def _lines(path: str | Path) -> float:
+    """About how many lines a table has, going by its end, or by its start if it is gzipped."""
+    size = _bytes(path)
+    if str(path).lower().endswith((".zst", ".xlsx")):
+        return size / _LINE_BYTES
+    with Path(path).open("rb") as file:
+        if file.peek(2)[:2] != b"\x1f\x8b":
+            file.seek(max(0, size - _SAMPLED_BYTES))
+            sample = file.read(_SAMPLED_BYTES)
+            return size * max(sample.count(b"\n"), sample.count(b"\r"), 1) / max(len(sample), 1)
+        try:
+            count = gzip.GzipFile(fileobj=file).read(8 * _SAMPLED_BYTES).count(b"\n")
+        except (EOFError, gzip.BadGzipFile, zlib.error):  # the input check says what is wrong
+            return size / _LINE_BYTES
+        return size * count / file.tell()
 
 
 def _bytes(path: str | Path) -> int:
