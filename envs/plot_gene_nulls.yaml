@@ -10,5 +10,6 @@ dependencies:
   - pandas=3.0.6
   - pyyaml=6.0.3
   - scipy=1.17.1
+  - threadpoolctl=3.7.0
   - tqdm=4.70.1
   - zstandard=0.25.0

@@ -15,7 +15,7 @@ rule compute_pcs:
         "logs/compute_pcs.log",
     conda:
         "../envs/compute_pcs.yaml"
-    threads: 1
+    threads: COHORT_THREADS if CONFIG.pcs and not CONFIG.pcs_file else 1
     resources:
         **PLAN.resources("cohort"),
     params:

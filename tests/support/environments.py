@@ -26,13 +26,17 @@ CONDA_FORGE = {
     "pyyaml": "pyyaml=6.0.3",
     "scipy": "scipy=1.17.1",
     "statsmodels": "statsmodels=0.15.0",
+    "threadpoolctl": "threadpoolctl=3.7.0",
     "tqdm": "tqdm=4.70.1",
     "tskit": "tskit=1.0.3",
     "zstandard": "zstandard=0.25.0",
 }
 # A step that imports one of a group gets them all. Packages are linked between environments, but each distinct
 # environment costs 100 MB of its own, mostly a copy of Python, and steps with the same file share one.
-TOGETHER = [{"numpy", "openpyxl", "pandas", "pyyaml", "scipy", "tqdm", "zstandard"}, {"llvmlite", "numba"}]
+TOGETHER = [
+    {"numpy", "openpyxl", "pandas", "pyyaml", "scipy", "tqdm", "zstandard"},
+    {"llvmlite", "numba", "threadpoolctl"},
+]
 
 
 def pypi_pins():
