@@ -3,13 +3,14 @@
 import argparse
 import json
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import common  # isort: skip
 import numpy as np
 
 from support.filesets import people_table, variant_table
-from support.workflow import run, table
+from support.workflow import diggof, table, write_config
 
 SIBSHIPS = {1: 0.4, 2: 0.3, 3: 0.18, 4: 0.12}  # the share of people in sibships of each size
 GENE_SIZE, HERITABILITY = 20, 0.5
@@ -45,15 +46,20 @@ def write_cohort(folder, n_people, n_variants):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--people", type=int, default=50_000)
-    parser.add_argument("--variants", type=int, default=4400)
+    parser.add_argument("--variants", type=int, default=2200)
     parser.add_argument("--traits", nargs="+", default=["y"], choices=["y", "ill"])
     options = parser.parse_args()
     settings = {"genotypes": "../c.bed", "samples": "../people.tsv", "sets": "../sets.txt", "traits": options.traits}
     settings |= {"covariates": ["age"], "pcs": 2, "batches": 2, "simulated": True}
     with tempfile.TemporaryDirectory() as name:
         write_cohort(Path(name), options.people, options.variants)
-        for model in ("plain", "mixed"):
-            results = run(Path(name, model), "--cores", "1", **settings, mixed_model=model == "mixed")
+        models = {"plain": False, "mixed": True}
+        configs = [write_config(Path(name, model), **settings, mixed_model=mixed) for model, mixed in models.items()]
+        with ThreadPoolExecutor() as pool:
+            outcomes = list(pool.map(lambda config: diggof("run", config, "--cores", "1", timeout=None), configs))
+        for model, outcome in zip(models, outcomes, strict=True):
+            assert outcome.code == 0, outcome.screen
+            results = Path(name, model, "results")
             steps = common.step_usage(results)
             print(f"\n{model}: {steps['cpu_s'].sum():.0f} s of CPU, {steps['mb'].max():.0f} MB in the largest job")
             print(steps.round(1).to_string())

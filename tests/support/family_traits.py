@@ -19,6 +19,7 @@ from support.filesets import open_store
 from support.qc import checked
 
 HERITABILITY = 0.5
+N_MICE_TRAITS = 32
 LEVELS = (0.05, 0.01, 0.001)
 # A trait's type, and its values given a standard normal liability.
 TRAITS = {
@@ -108,6 +109,9 @@ def family_rows(data):
     """The rows of the table of false-positive rates that concern relatives. `data` holds the public cohorts."""
     mice, als = data / "hs_mice", data / "als_simulated"
     rows = {"Mice, normal, no mixed model": mice_ratios(mice, "normal", 4, mixed=False)}
-    rows |= {f"Mice, {trait}, mixed model": mice_ratios(mice, trait, 32) for trait in ("normal", "binary, 30% cases")}
+    rows |= {
+        f"Mice, {trait}, mixed model": mice_ratios(mice, trait, N_MICE_TRAITS)
+        for trait in ("normal", "binary, 30% cases")
+    }
     skewed = ("normal", "log-normal", "binary, 5% cases", "binary, 1% cases")
     return rows | {f"Sibships, {trait}, mixed model": sibship_ratios(als, trait, 100, 500) for trait in skewed}

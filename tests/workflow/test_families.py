@@ -77,6 +77,17 @@ def test_regenies_predictions_are_an_offset_and_people_without_one_are_named(tmp
     )
 
 
+@pytest.mark.long
+def test_the_cd8_locus_of_the_mice_stands_under_the_mixed_model(shared, tmp_path):
+    mice = shared / "data" / "hs_mice"
+    placed = [line.split() for line in (mice / "hs1940.bim").read_text().splitlines() if line.startswith("17\t")]
+    names = [cells[1] for cells in placed if int(cells[3]) > 0]
+    (tmp_path / "sets.txt").write_text("".join(f"S{place // 20} {name}\n" for place, name in enumerate(names)))
+    files = {"genotypes": mice / "hs1940.bed", "samples": mice / "samples.tsv", "sets": "sets.txt"}
+    results = forked.run(tmp_path, **files, traits=["CD8"], covariates=["sex"], chromosomes=["17"], mixed_model=True)
+    assert table(results / "CD8" / "genes.tsv")["mlog10p_diggof"].max() > 25
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
