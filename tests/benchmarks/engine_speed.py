@@ -9,6 +9,10 @@ import numpy as np
 import settest
 
 import diggof
+from diggof.engine.arguments import checked_null, checked_test
+from diggof.engine.evaluate import Inputs, evaluate
+from diggof.engine.prepared import Prepared
+from support.references import null_scores
 
 TESTS = ["hc", "bj", "diggof"]
 
@@ -31,6 +35,17 @@ def with_signal(z, corr, log10_p, causal=1):
     return z + high * mean, corr
 
 
+def ten_traits(genes, rng):
+    """CPU seconds for each gene and trait, when ten null traits share the gene's LD."""
+    scores, specs = [null_scores(corr, 10, rng) for _, corr in genes], [checked_test(test) for test in TESTS]
+    start = time.process_time()
+    for seed, ((_, corr), traits) in enumerate(zip(genes, scores, strict=True)):
+        prepared = Prepared(checked_null(corr, seed=seed))
+        for z in traits:
+            evaluate(Inputs(z), prepared, specs)
+    return (time.process_time() - start) / (10 * len(genes))
+
+
 def report(label, own, peer):
     beside = f"; SetTest {peer:.2f} s, {peer / own:,.0f} times as long" if peer else ""
     print(f"{label}: {1000 * own:.2f} ms{beside}", flush=True)
@@ -47,6 +62,9 @@ def main(n_peer_genes):
     sample = [by_size[int((k + 0.5) * len(genes) / n_peer_genes)] for k in range(n_peer_genes)]
     peer = settest.cpu_seconds(sample).sum(axis=1).mean() if has_peer else None
     report(f"HC, BJ and digGOF, per null gene ({len(genes):,} genes; SetTest on {n_peer_genes})", own, peer)
+    thirty = [common.null_gene(gene[:30], rng) for gene in calls if len(gene) >= 30][:300]
+    report("30 null variants, one trait", cpu_seconds(thirty), None)
+    report("30 null variants, each of ten traits", ten_traits(thirty, rng), None)
     peer = settest.cpu_seconds(large)[:, 1].mean() if has_peer else None
     for log10_p, causal in product((-6, -50), (1, 20)):
         strong = [with_signal(*gene, log10_p, causal) for gene in large]

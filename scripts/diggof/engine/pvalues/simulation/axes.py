@@ -24,6 +24,7 @@ class Axes:
     rotation: Floats  # (rank, rank), float32: turns the x of the null's own factor into these
     spectrum: Floats  # (rank,): each eigenvalue over the largest
     directions: Floats  # (directions, rank), float32, of length 1
+    variants: int  # how many of them, the first, point at single variants
 
 
 def strong_axes(null: Null) -> Axes | None:
@@ -43,7 +44,7 @@ def _axes(factor: Floats, sided: int) -> Axes | None:
     rotated = factor @ rotation.T
     variants = _distinct(rotated, sided)
     blocks = np.concatenate([variants * (spectrum**power).astype(np.float32) for power in POWERS])
-    return Axes(rotated, rotation, spectrum, _distinct(blocks, sided))
+    return Axes(rotated, rotation, spectrum, _distinct(blocks, sided), len(variants))
 
 
 def _distinct(rows: Floats, sided: int) -> Floats:

@@ -38,7 +38,7 @@ class _Source:
 
     mixture: Mixture
     rows: Ints
-    second_try: bool = False
+    suspect: bool = False  # whether a check found the mixture before it wanting
     levels: list[Floats] = field(default_factory=list)
     log_weights: list[Floats] = field(default_factory=list)
 
@@ -76,23 +76,24 @@ class Importance:
             if self._suits(source, goal) and (tail := self._finish(source, goal, source.size + 2 * FIRST_DRAWS)):
                 return tail
         mixture = self._adapt(Mixture.first(self.axes, self.null.sided, FIRST_RADIUS), goal, PILOT)
+        suspect = False
         for second_try in (False, True):
             if mixture is None:
                 break
-            source = _Source(mixture, goal.rows, second_try)
+            source, checked = _Source(mixture, goal.rows, suspect), len(self._checks)
             self._extend(source, FIRST_DRAWS)
             if tail := self._finish(source, goal, inf if second_try else MOST_BEFORE_ADAPTING):
                 self._sources.append(source)
                 return tail
-            mixture = None if second_try else self._adapt(self._taught(mixture, goal), goal, 4 * PILOT)
+            if not second_try:
+                suspect = len(self._checks) > checked
+                mixture = self._adapt(self._taught(mixture) if suspect else mixture, goal, 4 * PILOT)
         return None
 
-    def _taught(self, mixture: Mixture, goal: Goal) -> Mixture:
-        """Adapted to the draws that found it wanting, if any did. They can then check no more."""
-        if not self._checks or self._checks[-1].row not in goal.rows or not self._checks[-1].x.size:
-            return mixture
+    def _taught(self, mixture: Mixture) -> Mixture:
+        """Adapted to the last check's draws and to as many of its own. That check can then serve no more."""
         x = self._checks.pop().x
-        x = np.concatenate([x, mixture.draw(self.sampler.rng, x.shape[1])], axis=1)
+        x = np.concatenate([x, mixture.draw(self.sampler.rng, max(x.shape[1], 1))], axis=1)
         return mixture.adapted(x, np.ones(x.shape[1]), self.sampler.rng)
 
     def _suits(self, source: _Source, goal: Goal) -> bool:
@@ -190,11 +191,11 @@ class Importance:
             return float(np.mean(source.mixture.log_weights(check.x) > thinnest)) if check.x.size else 1.0
 
         # A short run ends in a few families of draws, so one that sees anything amiss is joined by a longer one.
-        quota, checks = CHECK_QUOTA * max(0.1 / precision, 1.0), list(filter(serves, self._checks))
+        quota, checks = CHECK_QUOTA * sqrt(max(0.1 / precision, 1.0)), list(filter(serves, self._checks))
         while True:
             spent = sum(check.quota for check in checks)
             share = sum(check.quota * missed(check) for check in checks) / max(spent, 1)
-            wanted = quota * (LONG_CHECK if source.second_try or share > precision / 2 else 1)
+            wanted = quota * (LONG_CHECK if source.suspect or share > precision / 2 else 1)
             if spent >= 0.9 * wanted:
                 return share
             checks.append(self._check(row, whole_tiles(wanted - spent)))

@@ -16,12 +16,13 @@ from diggof.engine.pvalues.simulation.kernels import normals
 
 LEARNT = 32  # shifts
 LEARNT_SHARE = 0.5
-KEPT_SHARE = 0.3  # of the fixed components' share, which is spread as at the start
+KEPT_SHARE = 0.2  # of the fixed components' share, which is spread as at the start
 FIRST_WIDE_SHARE = 0.3
 WIDENINGS = ((1.0, 1.0), (0.5, 0.7), (0.5, 1.2), (0.25, 1.0))  # power of the spectrum, and depth
 FREEDOM = 4.0  # the prior variance of a learnt shift along the first axis
 STEPS = 3
-MOST_HITS = 768
+FEW_HITS = 3.0
+MOST_HITS = 1024
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,11 @@ class Mixture:
         size = (np.vdot(terms[wide:], np.abs(along)) + 0.05 * self.size) / (found[wide:].sum() + 0.05)
         starts = _resampled(weights, LEARNT, rng)
         learnt, portions = self._learn(x, weights / (weights @ weights), nearest[starts], x.T[starts])
-        share = LEARNT_SHARE * (0.2 + 0.8 * found[wide:].sum())
+        # Variants with hardly a hit stand for many more with none. They share evenly, and have nothing to teach.
+        variants = found[wide : wide + self.axes.variants]
+        lone = np.where(variants < FEW_HITS * (weights @ weights), variants, 0.0)
+        variants += 0.8 * (lone.mean() - lone)
+        share = LEARNT_SHARE * (0.2 + 0.8 * (found[wide:].sum() - lone.sum()))
         shares = np.append((1 - share) * (KEPT_SHARE * first + (1 - KEPT_SHARE) * found), share * portions)
         return replace(self, size=size, learnt=learnt, shares=shares / shares.sum())
 
