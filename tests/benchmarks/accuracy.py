@@ -1,4 +1,9 @@
-"""Each method's p-value over the true one, which comes from long runs of an independent simulation."""
+"""Each method's p-value over the true one, which comes from long runs of an independent simulation.
+
+With the argument `auto`, the approximations are left out.
+"""
+
+import sys
 
 import common  # noqa: F401
 import numpy as np
@@ -8,7 +13,7 @@ from diggof import null_tail, set_test
 from support.references import ld, reference
 
 APPROXIMATIONS = ("independent", "wam", "loess", "ecc", "moments")
-SEEDS = 20
+SEEDS = 10
 
 
 def result(row, **options):
@@ -43,4 +48,5 @@ if __name__ == "__main__":
     truth = pd.concat([reference("tail"), reference("diggof").assign(test="diggof")], ignore_index=True)
     truth["near"] = pd.cut(truth["p"], [0, 1e-8, 1e-4, 1e-2, 1], labels=["1e-12", "2.5e-6", "0.001", "0.05"])
     auto(truth)
-    approximations(truth)
+    if "auto" not in sys.argv:
+        approximations(truth)

@@ -27,7 +27,7 @@ from support.workflow import run
 PANEL = "geuvadis_chr22/geuvadis.bed"
 CAUSAL, MEAN_CHI_SQUARE, REACH, WINDOW, THRESHOLD = 70, 2.1, 1_000_000, 10_000, 2.5e-6
 TESTS = ["diggof", "hc", "bj"]
-SEEDS = 5
+SEEDS = 4
 
 
 def simulate(seed=0):
@@ -79,6 +79,9 @@ def pvalues(variants, calls, genes):
     print(f"{len(genes)} genes of {genes['rows'].map(len).mean():.0f} variants. LD and eigenvalues: {least:.1f} s")
     print(f"P-values: {seconds.sum():.1f} s, {seconds.sum() / least:.1f} times that")
     print(f"  {seconds[small].sum():.1f} s of it on the {small.sum()} genes with a p-value below 0.002")
+    print(
+        "  The slowest:", *(f"{seconds[i]:.1f} s for {len(inputs[i][0])} variants;" for i in seconds.argsort()[:-6:-1])
+    )
 
 
 def workflow(variants, calls, genes):
@@ -131,6 +134,7 @@ def errors(variants, calls, genes):
     each = table.groupby(["large", "test", "gene"]).agg(real=("found", "var"), stated=("stated", "mean"))
     ratios = (np.log(10) ** 2 * each["real"] / each["stated"]).groupby(["large", "test"]).mean()
     print(f"Real spread over rel_se:\n{np.sqrt(ratios).unstack().round(2)}")
+    return table
 
 
 if __name__ == "__main__":

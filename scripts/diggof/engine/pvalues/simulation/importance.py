@@ -18,6 +18,7 @@ from diggof.engine.pvalues.simulation.counting import Goal, Sampler, whole_tiles
 from diggof.engine.pvalues.simulation.mixture import Mixture
 from diggof.engine.pvalues.simulation.population import Population
 from diggof.engine.pvalues.simulation.precision import wanted_precision
+from diggof.engine.pvalues.simulation.splitting import Run, split
 from diggof.engine.pvalues.simulation.weighted import Estimate, Weighted
 
 PILOT, FIRST_DRAWS, BATCH = 1024, 3072, 512
@@ -28,6 +29,7 @@ LOG_DEEPEST = log(1e-20)  # below this, the check alone would cost as much as an
 LOG_LAST_RATIO = -30.0  # further down, a test's p-value over its smallest member's hardly changes
 LOOSEST = 0.2  # a larger relative error is not itself known well
 CHECK_QUOTA = 96  # at a precision of 0.1
+THINNER = 2.5  # than at any hit: short of that, the variance of the weights already speaks for a region
 LONG_CHECK = 4  # times as long
 DRAWS_OF_SPLITTING = 12.0  # for a variance of 1, over (log p)²: the most that importance sampling may take
 
@@ -67,6 +69,7 @@ class Importance:
         self.sampler, self.observed, self.axes, self.null = sampler, observed, axes, null
         self.floors = np.full(len(observed), -inf)  # each row's log p-value is above this
         self.ratios: dict[Goal, Estimate] = {}  # of goals that are too deep: p over their smallest member's
+        self.runs: list[Run] = []  # of the checks, which are estimates too
         self._sources: list[_Source] = []
         self._checks: list[_Check] = []
 
@@ -87,8 +90,18 @@ class Importance:
                 return tail
             if not second_try:
                 suspect = len(self._checks) > checked
+                if suspect and self._nearly_split(goal):
+                    break
                 mixture = self._adapt(self._taught(mixture) if suspect else mixture, goal, 4 * PILOT)
         return None
+
+    def _nearly_split(self, goal: Goal) -> bool:
+        """Whether the checks have already done much of the splitting that a lone member would need."""
+        runs = [run for run in self.runs if len(goal.rows) == 1 and run.sought[goal.rows[0]]]
+        if not runs:
+            return False
+        log_p, variance = runs[-1].log_p[goal.rows[0]], runs[-1].variance[goal.rows[0]]
+        return bool(variance < 4 * wanted_precision(log_p, sqrt(variance), self.null, goal.refinement) ** 2)
 
     def _taught(self, mixture: Mixture) -> Mixture:
         """Adapted to the last check's draws and to as many of its own. That check can then serve no more."""
@@ -153,7 +166,7 @@ class Importance:
             most = min(most_draws, DRAWS_OF_SPLITTING * found.log_p**2 / allowed)
             if needed > most:
                 return None
-            self._extend(source, min(max(1.15 * needed - size, size / 4), 3 * size))
+            self._extend(source, min(max(1.15 * needed - size, size / 4), 1.5 * size))
 
     def _estimate(self, sample: Weighted, goal: Goal) -> tuple[Estimate, float, int, float]:
         """The goal's p-value, its smallest member's and that member; and the variance left in any close rival."""
@@ -178,12 +191,14 @@ class Importance:
         return np.maximum([each.log_p for each in found], self.floors[goal.rows])
 
     def _missed(self, source: _Source, sample: Weighted, row: int, precision: float) -> float:
-        """The share of the row's tail where the mixture is thinner than at any hit so far."""
+        """The share of the row's tail where the mixture is much thinner than at any hit so far."""
         level = self.observed[row]
         log_p = sample.tail(row, level).log_p
-        thinnest = sample.log_masses[sample.levels[row] >= level].max() + log(source.size)
+        thinnest = sample.log_masses[sample.levels[row] >= level].max() + log(THINNER * source.size)
 
         def serves(check: _Check) -> bool:  # members of one statistic often have the same tail
+            if check.row not in source.rows:
+                return False
             near = abs(sample.tail(check.row, self.observed[check.row]).log_p - log_p) < 0.2
             return near and np.mean(check.levels[row] >= level) > 0.9
 
@@ -201,19 +216,21 @@ class Importance:
             checks.append(self._check(row, whole_tiles(wanted - spent)))
 
     def _check(self, row: int, quota: int) -> _Check:
-        population, level = Population(self.sampler, quota), self.observed[row]
-        while np.count_nonzero(population.levels[row] >= level) < 2 * quota:
-            if population.log_mass < 2 * LOG_DEEPEST or not population.descend(np.array([row])):
-                break
-        hits = population.levels[row] >= level
+        population, known = Population(self.sampler, quota), np.zeros(len(self.observed))
+        known[row] = np.nan
+        self.runs.append(split(population, self.observed, known, []))
+        hits = population.levels[row] >= self.observed[row]
         self._checks.append(_Check(row, quota, self.axes.rotation @ population.x[:, hits], population.levels[:, hits]))
         return self._checks[-1]
 
     def _extend(self, source: _Source, size: float) -> None:
         for _ in range(-(-int(size) // BATCH)):
             x = source.mixture.draw(self.sampler.rng, BATCH)
-            source.levels.append(self._levels(x))
-            source.log_weights.append(source.mixture.log_weights(x))
+            levels, log_weights, row = self._levels(x), np.full(BATCH, -inf), source.rows[0]
+            weighed = levels[row] >= self.observed[row] if len(source.rows) == 1 else slice(None)  # only hits count
+            log_weights[weighed] = source.mixture.log_weights(x[:, weighed])
+            source.levels.append(levels)
+            source.log_weights.append(log_weights)
 
     def _levels(self, x: Floats) -> Floats:
         return self.sampler.scorer.of_product(self.axes.factor, x)

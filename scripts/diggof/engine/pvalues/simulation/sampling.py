@@ -81,15 +81,15 @@ class Simulation:
         sampler = Sampler(null.factor, scorer, _generator(null, 1))
         observed, goals = _goals(queries, scorer)
         found: dict[Goal, Tail] = {}
-        floors, ratios = np.full(len(observed), -inf), {}
+        floors, ratios, runs = np.full(len(observed), -inf), {}, []
         if axes := strong_axes(null):
             importance = Importance(sampler, observed, axes, null)
             for goal in sorted(goals, key=lambda goal: -len(goal.rows)):  # digGOF's draws serve its members too
                 if tail := importance.tail(goal):
                     found[goal] = tail
-            floors, ratios = importance.floors, importance.ratios
+            floors, ratios, runs = importance.floors, importance.ratios, importance.runs
         if left := {goal: query for goal, query in zip(goals, queries, strict=True) if goal not in found}:
-            found |= zip(left, Search(sampler, observed, left, null, floors, ratios).tails(), strict=True)
+            found |= zip(left, Search(sampler, observed, left, null, floors, ratios, runs).tails(), strict=True)
         return {index: found[goal] for index, goal in zip(indices, goals, strict=True)}
 
 

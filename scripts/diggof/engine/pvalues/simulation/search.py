@@ -9,6 +9,7 @@ from diggof.engine.gof.inverse import log_boundaries
 from diggof.engine.pvalues.problem import Null, Query, Tail
 from diggof.engine.pvalues.simulation.anchoring import Anchored, markov_terms
 from diggof.engine.pvalues.simulation.counting import Goal, Sampler, whole_tiles
+from diggof.engine.pvalues.simulation.population import Population
 from diggof.engine.pvalues.simulation.precision import LOG_DEEP, wanted_precision
 from diggof.engine.pvalues.simulation.splitting import Run, split
 from diggof.engine.pvalues.simulation.weighted import Estimate
@@ -31,8 +32,9 @@ class Search:
         null: Null,
         floors: Floats,
         ratios: dict[Goal, Estimate],
+        runs: list[Run],
     ) -> None:
-        """`floors` under the rows' log p-values, and some goals' `ratios`, are what importance sampling has found."""
+        """Importance sampling leaves `floors` under the rows' log p-values, some goals' `ratios`, and some `runs`."""
         self.floors, self.ratios = floors, ratios
         self.sampler, self.observed, self.null, self.goals = sampler, observed, null, list(queries)
         self.log_p, self.variance = np.zeros(len(observed)), np.zeros(len(observed))
@@ -40,7 +42,7 @@ class Search:
         self.anchored: dict[int, Anchored] = {}
         self.anchorable: dict[int, Floats] = {}  # boundaries
         self.begun = np.zeros(len(observed), bool)
-        self.runs: list[Run] = []
+        self.runs = runs
         self.candidates = {goal: self._candidates(goal, query) for goal, query in queries.items()}
 
     def tails(self) -> list[Tail]:
@@ -68,6 +70,9 @@ class Search:
         sizes: dict[int | Goal, float] = {}
         for row in rows[~self.begun[rows]].tolist():
             self.begun[row] = True
+            if self._spent(row) >= 2 * PILOT_SIZE:
+                self._update(row)
+                continue
             anchored = Anchored(self.anchorable[row], self.null, self.sampler.rng) if row in self.anchorable else None
             if anchored and anchored.start():
                 self.anchored[row] = anchored
@@ -107,7 +112,7 @@ class Search:
         known[rows] = np.nan
         size = whole_tiles(np.clip(max(sizes.values()), PILOT_SIZE, LARGEST_RUN))
         goals = [goal for goal in sizes if isinstance(goal, Goal)]
-        self.runs.append(split(self.sampler, self.observed, known, goals, size))
+        self.runs.append(split(Population(self.sampler, size), self.observed, known, goals))
         for row in rows:
             self._update(row)
 

@@ -10,7 +10,7 @@ from math import exp, log
 import numpy as np
 
 from diggof.arrays import Bools, Floats, Ints
-from diggof.engine.pvalues.simulation.counting import Goal, Sampler, union_ratio
+from diggof.engine.pvalues.simulation.counting import Goal, union_ratio
 from diggof.engine.pvalues.simulation.extrapolation import Descent
 from diggof.engine.pvalues.simulation.population import Population
 
@@ -31,12 +31,12 @@ class Run:
     ratio: dict[Goal, float]  # a goal's p-value over its smallest member's
 
 
-def split(sampler: Sampler, observed: Floats, known: Floats, goals: Sequence[Goal], size: int) -> Run:
-    """One run in which `size` draws of each row survive a stage.
+def split(population: Population, observed: Floats, known: Floats, goals: Sequence[Goal]) -> Run:
+    """One run, which drives a fresh population down the tail and leaves it there.
 
     `observed` has each row's level, and `known` its log p-value so far, or NaN if the run is to estimate it.
     """
-    population = Population(sampler, size)
+    size = population.quota
     run = Run(size, np.isnan(known), known.copy(), np.zeros(len(known)), np.zeros(len(known)), {})
     descent = Descent(population)
     sought: Ints = np.flatnonzero(run.sought)
