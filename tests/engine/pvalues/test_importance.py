@@ -6,6 +6,7 @@ from scipy.linalg import block_diag
 
 from diggof import set_test, set_tests
 from diggof.engine.arguments import checked_null
+from diggof.engine.gof.statistic import log_pvalues
 from diggof.engine.pvalues.simulation import sampling
 from diggof.engine.pvalues.simulation.axes import strong_axes
 from diggof.engine.pvalues.simulation.mixture import Mixture
@@ -74,3 +75,10 @@ def test_the_reported_error_is_the_spread_over_seeds():
         logs, errors = np.array([(run[test].log10_pvalue, run[test].rel_se) for run in runs]).T
         assert errors.max() <= 0.1
         assert logs.std() * log(10) == pytest.approx(np.sqrt(np.mean(errors**2)), rel=0.3), test
+
+
+@pytest.mark.parametrize("z", [4.5, 15, 100])
+def test_copies_of_one_variant_have_its_p_value(z):
+    found = set_tests(np.full(8, z), np.ones((8, 8)), ["hc", "bj", "diggof"], method="simulation")
+    for result in found.values():
+        assert result.log10_pvalue == pytest.approx(log_pvalues(z, 2) / log(10), rel=0.04)

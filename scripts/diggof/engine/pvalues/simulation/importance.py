@@ -18,15 +18,15 @@ from diggof.engine.pvalues.simulation.counting import Goal, Sampler, whole_tiles
 from diggof.engine.pvalues.simulation.mixture import Mixture
 from diggof.engine.pvalues.simulation.population import Population
 from diggof.engine.pvalues.simulation.precision import wanted_precision
-from diggof.engine.pvalues.simulation.splitting import Run, split
+from diggof.engine.pvalues.simulation.splitting import LOG_LAST_RATIO, Run, split
 from diggof.engine.pvalues.simulation.weighted import Estimate, Weighted
 
 PILOT, FIRST_DRAWS, BATCH = 1024, 3072, 512
 MOST_BEFORE_ADAPTING = 30_000  # draws; if more are needed, larger pilots pay
+MOST_DRAWS = 1_500_000  # as all are kept; splitting needs no such memory
 FIRST_RADIUS, STRIDE, LAST_RADIUS, MOST_PILOTS = 4.0, 1.4, 36.0, 12
 FEWEST_HITS = 40  # that a member lends to an adaptation
 LOG_DEEPEST = log(1e-20)  # below this, the check alone would cost as much as an answer by splitting
-LOG_LAST_RATIO = -30.0  # further down, a test's p-value over its smallest member's hardly changes
 LOOSEST = 0.2  # a larger relative error is not itself known well
 CHECK_QUOTA = 96  # at a precision of 0.1
 THINNER = 2.5  # than at any hit: short of that, the variance of the weights already speaks for a region
@@ -85,7 +85,7 @@ class Importance:
                 break
             source, checked = _Source(mixture, goal.rows, suspect), len(self._checks)
             self._extend(source, FIRST_DRAWS)
-            if tail := self._finish(source, goal, inf if second_try else MOST_BEFORE_ADAPTING):
+            if tail := self._finish(source, goal, MOST_DRAWS if second_try else MOST_BEFORE_ADAPTING):
                 self._sources.append(source)
                 return tail
             if not second_try:
@@ -120,15 +120,14 @@ class Importance:
         rng, settled, ratio = self.sampler.rng, 0, None
         for _ in range(MOST_PILOTS):
             x = [mixture.draw(rng, BATCH) for _ in range(size // BATCH)]
-            sample = _Source(
-                mixture, goal.rows, False, [*map(self._levels, x)], [*map(mixture.log_weights, x)]
-            ).sample()
+            levels, log_weights = (np.concatenate([*map(f, x)], axis=-1) for f in (self._levels, mixture.log_weights))
+            sample = Weighted(levels, log_weights - log(size))
             log_p = self._log_p(sample, goal)
             smallest = log_p.min() if goal.log_smallest is None else goal.log_smallest
             reached = min(_radius(smallest), mixture.radius + 0.5)
             radius = min(_radius(smallest), mixture.radius * STRIDE, LAST_RADIUS)
             aim = -(reached**2) / 2
-            if len(goal.rows) > 1 and (ratio is None or aim > LOG_LAST_RATIO):
+            if len(goal.rows) > 1 and (ratio is None or aim > 1.2 * LOG_LAST_RATIO):
                 union = sample.union(goal.rows, aim, None)
                 ratio = Estimate(union.log_p - aim, union.variance)
             settled += abs(radius - mixture.radius) < 0.5
@@ -227,7 +226,8 @@ class Importance:
         for _ in range(-(-int(size) // BATCH)):
             x = source.mixture.draw(self.sampler.rng, BATCH)
             levels, log_weights, row = self._levels(x), np.full(BATCH, -inf), source.rows[0]
-            weighed = levels[row] >= self.observed[row] if len(source.rows) == 1 else slice(None)  # only hits count
+            only_hits_count = len(source.rows) == 1 and self.observed[row] < inf
+            weighed = levels[row] >= self.observed[row] if only_hits_count else slice(None)
             log_weights[weighed] = source.mixture.log_weights(x[:, weighed])
             source.levels.append(levels)
             source.log_weights.append(log_weights)

@@ -11,7 +11,7 @@ from diggof.engine.pvalues.simulation.anchoring import Anchored, markov_terms
 from diggof.engine.pvalues.simulation.counting import Goal, Sampler, whole_tiles
 from diggof.engine.pvalues.simulation.population import Population
 from diggof.engine.pvalues.simulation.precision import LOG_DEEP, wanted_precision
-from diggof.engine.pvalues.simulation.splitting import Run, split
+from diggof.engine.pvalues.simulation.splitting import LOG_LAST_RATIO, Run, split
 from diggof.engine.pvalues.simulation.weighted import Estimate
 
 PILOT_SIZE = 128  # survivors of a stage, for each member
@@ -138,9 +138,12 @@ class Search:
             tail = self._tail(goal)
             allowed = wanted_precision(tail.log_p, tail.rel_se, self.null, goal.refinement) ** 2
             of_ratio = self._ratio_variance(goal)
+            if goal in self.ratios and (of_ratio > allowed / 2 or tail.log_p > LOG_LAST_RATIO):
+                del self.ratios[goal]  # it is too rough, or the goal is not as deep as it seemed
+                of_ratio = inf
             if of_ratio > RATIO_SHARE * allowed and self._lacks_ratio(goal):
                 sizes[goal] = RATIO_VARIANCE / (RATIO_SHARE * allowed) - self._spent(goal)
-            allowed -= min(of_ratio, RATIO_SHARE * allowed)
+            allowed -= of_ratio if goal in self.ratios else min(of_ratio, RATIO_SHARE * allowed)
             rows = self.candidates[goal]
             errors = np.sqrt(self.variance[rows] + self.variance[goal.rows[tail.member]])
             near = self.log_p[rows] - tail.log_smallest <= MARGIN * errors
