@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.filesets import people_table, random_calls, write_vcf
-from support.forked import run
+from support.forked import command, run
 from support.small import SETTINGS
 
 pytestmark = pytest.mark.slow
@@ -25,6 +25,7 @@ def test_chunks_batches_and_groups_of_traits_change_no_table(tmp_path):
         assert len(list((shared / "logs" / step).rglob("*.log"))) == 3
         assert not (whole / "logs" / step).exists()
     assert not list(shared.glob("work/chunks/*/*"))
+    assert "up to date" in command("run", shared.parent / "config.yaml", "run.json").screen
     tables = [f"{trait}/{name}" for trait in traits for name in ("genes.tsv", "variants.tsv.gz")]
     for name in ("qc/samples.tsv", "work/notes/qc.json", "work/notes/import_0.json", *tables):
         assert (shared / name).read_bytes() == (whole / name).read_bytes(), name

@@ -93,8 +93,8 @@ def _info(genotypes: Genotypes, rows: Ints, copies: Floats, squares: Floats, all
 def _measure(genotypes: Genotypes, rows: Ints, diploid: Bools, haploid: Bools, tested: Bools) -> pd.DataFrame:
     pairs, singles, *own = count_by_variant(genotypes, rows, [diploid, haploid, *([] if tested is diploid else [tested])])
     uncalled, n_single = pairs.missing + singles.missing, singles.two + singles.none
-    copies = 2.0 * pairs.two + pairs.one + singles.two
-    squares = 4.0 * pairs.two + pairs.one + 2 * singles.two
+    copies = (2 * pairs.two + pairs.one + singles.two).astype(float)
+    squares = (4 * pairs.two + pairs.one + 2 * singles.two).astype(float)
     if len(dosed := np.flatnonzero(~genotypes.plain_calls[rows])):
         copies[dosed], squares[dosed], n_single[dosed] = _sum_dosages(genotypes, rows[dosed], diploid, haploid)
     alleles, n_people = 2 * pairs.called + n_single, int((diploid | haploid).sum())
