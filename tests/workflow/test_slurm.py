@@ -1,4 +1,4 @@
-"""Runs on a real one-node Slurm, which lives in namespaces of its own."""
+"""Runs on a real Slurm of three nodes, which lives in namespaces of its own."""
 
 import shlex
 import shutil
@@ -14,6 +14,14 @@ pytestmark = pytest.mark.slow
 PROFILE = "--profile slurm --seconds-between-status-checks 1 --slurm-init-seconds-before-status-checks 1"
 PROFILE += " --slurm-status-command squeue --slurm-no-account --latency-wait 5"
 
+# Python runs this as it starts. It makes one step need half as much memory again as the step first asks for.
+GREEDY_STEP = """
+import sys, time
+if sys.orig_argv[-1].endswith(".import_genotypes.py"):
+    ballast = b"x" * 1_200_000_000
+    time.sleep(4)
+"""
+
 
 def on_slurm(script, folder):
     if not shutil.which("slurmctld") or call(["unshare", "--net", "--mount", "true"]).code:
@@ -23,10 +31,19 @@ def on_slurm(script, folder):
     return outcome
 
 
-def test_the_example_gives_the_same_table_on_slurm(example_results, tmp_path):
+def test_three_nodes_and_a_retry_for_memory_give_the_examples_table(example_results, tmp_path):
     write_config(tmp_path, **example_settings(batches=3))
-    on_slurm(f"{shlex.join(DIGGOF)} run config.yaml {PROFILE}", tmp_path)
-    assert "SLURM jobid" in (tmp_path / "results/logs/snakemake.log").read_text()
+    (tmp_path / "sitecustomize.py").write_text(GREEDY_STEP)
+    script = f"""
+        PYTHONPATH=$PWD${{PYTHONPATH:+:$PYTHONPATH}} {shlex.join(DIGGOF)} run config.yaml {PROFILE}
+        squeue --noheader --states all --sort i --format '%T %N %m %k' >jobs.txt"""
+    on_slurm(script, tmp_path)
+    jobs = [line.split() for line in (tmp_path / "jobs.txt").read_text().splitlines()]
+    assert {node for state, node, *_ in jobs if state == "COMPLETED"} == {"node1", "node2", "node3"}
+    (killed, first), (retried, second) = [(job[0], int(job[2][:-1])) for job in jobs if "import_genotypes" in job[3]]
+    assert (killed != "COMPLETED", retried, second) == (True, "COMPLETED", 2 * first)
+    logs = (tmp_path / "results").rglob("rule_import_genotypes/**/*.log")
+    assert any("exceeded memory limit" in log.read_text() for log in logs)
     assert (tmp_path / "results/disease/genes.tsv").read_bytes() == (example_results / "disease/genes.tsv").read_bytes()
 
 
