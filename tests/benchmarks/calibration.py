@@ -17,9 +17,10 @@ def rare():
     """Each row has a result without the covariate and one with it, each of 400,000 tests."""
     for n in (2000, 8000):
         blocks = null_traits.windows(null_traits.rare_variants(common.data("als_simulated"), n))
-        regions, rng = [null_traits.regions(block) for block in blocks], np.random.default_rng(n)
-        for trait, corrected in [*((name, True) for name in null_traits.TRAITS), ("log-normal", False)]:
-            fits = 50 if corrected else 10
+        regions = [null_traits.regions(block) for block in blocks]
+        cases = [*((name, True) for name in null_traits.TRAITS), ("log-normal", False)]
+        for number, (trait, corrected) in enumerate(cases):
+            fits, rng = 50 if corrected else 10, np.random.default_rng([n, number])
             models = ((null_traits.null_model(trait, n, covariate, rng) for _ in range(fits)) for covariate in (0, 1))
             found = [null_traits.ratios(each, blocks, regions, 2000, corrected=corrected) for each in models]
             yield f"Exomes of {n:,}, {trait}{'' if corrected else ', no saddlepoint'}", found
