@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from statsmodels.duration.hazard_regression import PHReg
 
 from support import exome, forked
 from support.workflow import table
 
+pytestmark = pytest.mark.slow
 TESTS = ["diggof", "burden", "skat", "skato", "acatv", "omnibus"]
 MASKS = {"rare": {"max_maf": 0.005}, "all": {"max_maf": 0.5}, "none": {"max_maf": 1e-6}}
 
@@ -72,21 +74,28 @@ def test_the_report_gives_the_burdens_effect_with_its_interval(results):
     assert words in (results / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.slow
-def test_the_tests_run_under_mixed_and_cox_models(results, tmp_path):
-    """Among unrelated people, and with times that fall as the trait rises, both find what regression does."""
-    y = pd.read_csv(results.parent / "people.csv")["y"].to_numpy()
-    settings = exome.write_exome(tmp_path, {"y": y, "time": np.exp(-y), "died": np.ones(len(y), int)})
-    settings |= {"tests": TESTS, "weights": "beta", "precision": 0.3}
-    direct = table(results / "y" / "genes.tsv").set_index("gene").loc["LARGE.all"]
-    for name, changes in {
-        "y": {"traits": ["y"], "mixed_model": True},
-        "life": {"traits": {"life": {"type": "survival", "time": "time", "event": "died"}}},
-    }.items():
-        found = table(forked.run(tmp_path, **settings | changes) / name / "genes.tsv").set_index("gene").loc["LARGE"]
-        columns = [f"mlog10p_{test}" for test in ("burden", "skat", "skato", "omnibus")]
-        assert found[columns].tolist() == pytest.approx(direct[columns].tolist(), rel=0.5)
-        assert found["beta_burden"] > 0
+def test_a_mixed_model_whose_kinships_explain_nothing_finds_what_regression_does(results, tmp_path):
+    settings = exome.write_exome(tmp_path, {"y": pd.read_csv(results.parent / "people.csv")["y"].to_numpy()})
+    pairs = "".join(f"P{k}\tP{k + 1}\t0.25\n" for k in range(1, 400, 2))
+    (tmp_path / "pairs.kin0").write_text(f"#IID1\tIID2\tKINSHIP\n{pairs}")
+    settings |= {"mixed_model": True, "qc": {"relatives_file": "pairs.kin0"}}
+    mixed = forked.run(tmp_path, **settings, tests=TESTS, weights="beta", precision=0.3)
+    columns = [f"mlog10p_{test}" for test in TESTS[1:]]
+    found, direct = (table(run / "y" / "genes.tsv").set_index("gene")[columns] for run in (mixed, results))
+    assert found.loc["LARGE"].tolist() == pytest.approx(direct.loc["LARGE.all"].tolist(), rel=0.05)
+
+
+def test_the_burden_of_a_survival_trait_is_that_of_statsmodels(tmp_path):
+    time, calls = np.exp(-exome.trait("LARGE", 18)), exome.minor(exome.gene_calls("LARGE"))
+    settings = exome.write_exome(tmp_path, {"time": time, "died": np.ones(len(time), int)})
+    settings |= {"traits": {"life": {"type": "survival", "time": "time", "event": "died"}}}
+    settings |= {"rare": {"collapse_mac": 0, "saddlepoint": False}}
+    found = forked.run(tmp_path, **settings, tests=TESTS, weights="beta", precision=0.3)
+    row = table(found / "life" / "genes.tsv").set_index("gene").loc["LARGE"]
+    burden = stats.beta.pdf(calls.mean(axis=1) / 2, 1, 25) @ calls
+    wald = PHReg(time, np.column_stack([burden, exome.age()])).fit().tvalues[0]
+    assert stats.norm.isf(row["p_burden"] / 2) == pytest.approx(wald, rel=0.02)
+    assert row[[f"p_{test}" for test in TESTS]].notna().all()
 
 
 def from_summary_statistics(folder, results, columns):
@@ -101,7 +110,6 @@ def from_summary_statistics(folder, results, columns):
     return table(found / "y" / "genes.tsv").set_index("gene"), json.loads((found / "run.json").read_text())["warnings"]
 
 
-@pytest.mark.slow
 def test_summary_statistics_give_the_burden_that_genotypes_do(results, tmp_path):
     genes, _ = from_summary_statistics(tmp_path, results, ["effect_allele", "other_allele", "z", "freq", "n"])
     direct = table(results / "y" / "genes.tsv").set_index("gene")
@@ -110,7 +118,6 @@ def test_summary_statistics_give_the_burden_that_genotypes_do(results, tmp_path)
         assert genes[f"mlog10p_{test}"][:3].tolist() == pytest.approx(expected, rel=0.1, abs=0.15)
 
 
-@pytest.mark.slow
 def test_p_values_without_signs_give_no_burden_and_say_why(results, tmp_path):
     genes, warnings = from_summary_statistics(tmp_path, results, ["p"])
     assert genes[["p_burden", "p_skato"]].isna().all(axis=None)

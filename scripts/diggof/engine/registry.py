@@ -118,7 +118,7 @@ TESTS: dict[str, Entry] = {
     ),
     "skat": Entry(
         "SKAT",
-        "the sequence kernel association test, SKAT",
+        "the sequence kernel association test SKAT",
         citations.WU,
         Family.AGGREGATE,
         ("diggof.engine.aggregate.skat", "Skat"),
@@ -126,7 +126,7 @@ TESTS: dict[str, Entry] = {
     ),
     "skato": Entry(
         "SKAT-O",
-        "the optimal blend of SKAT and the burden test, SKAT-O",
+        "the optimal unified test SKAT-O",
         citations.LEE,
         Family.AGGREGATE,
         ("diggof.engine.aggregate.skato", "SkatO"),
@@ -137,7 +137,7 @@ TESTS: dict[str, Entry] = {
     ),
     "skato_exact": Entry(
         "exact SKAT-O",
-        "SKAT-O, with its null distribution integrated exactly",
+        "SKAT-O with an exact null distribution",
         citations.LEE,
         Family.AGGREGATE,
         ("diggof.engine.aggregate.skato", "ExactSkatO"),
@@ -148,7 +148,7 @@ TESTS: dict[str, Entry] = {
     ),
     "acatv": Entry(
         "ACAT-V",
-        "the aggregated Cauchy association test, ACAT-V",
+        "the aggregated Cauchy association test ACAT-V",
         citations.LIU,
         Family.AGGREGATE,
         ("diggof.engine.aggregate.acatv", "AcatV"),
@@ -156,7 +156,7 @@ TESTS: dict[str, Entry] = {
     ),
     "omnibus": Entry(
         "omnibus",
-        "an omnibus that joins digGOF, the burden test and SKAT by the Cauchy combination",
+        "an omnibus by the Cauchy combination of digGOF with the burden test and SKAT",
         citations.LIU,
         Family.COMBINATION,
         parts=("diggof", "burden", "skat"),

@@ -77,7 +77,8 @@ def _without_top(gene: TopGene, results: GeneResults, config: Config) -> dict[st
     if detail.corr is None or not len(rest):
         return {}
     null = checked_null(detail.corr[np.ix_(rest, rest)], config.sided, _PRECISION, config.seed)
-    weights, signed = (None if values is None else values[rest] for values in (detail.weights, detail.signed))
+    weights = None if detail.weights is None else detail.weights[rest]
+    signed = None if detail.signed is None else detail.signed[rest]
     inputs = Inputs(np.asarray(detail.z[rest], float), weights, signed=signed)
     outcomes = evaluate(inputs, Prepared(null), [parse_test(test) for test in config.tests], results.methods[0])
     return {name: 0.0 - found.log10_pvalue for name, found in outcomes.items() if isinstance(found, Result)}
