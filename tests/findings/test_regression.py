@@ -55,7 +55,7 @@ def test_estimates_are_those_of_generalized_least_squares():
     found = Regression(scores, np.column_stack([covariates, covariates[:, 0], np.zeros(300)]), np.ones(300), ld)
     *beta, of_all = found.test(sparse.csr_array(sets)).beta
     designs = [np.column_stack([member, np.ones(300), covariates]) for member in sets[:3]]
-    fits = [sm.GLS(scores, design, 0.75 * corr + 0.25 * np.eye(300)).fit() for design in designs]
+    fits = [sm.GLS(scores, design, 0.5 * corr + 0.5 * np.eye(300)).fit() for design in designs]
     assert beta == pytest.approx([fit.params[0] for fit in fits], abs=1e-5)
     assert np.isnan(of_all)
 

@@ -1,9 +1,9 @@
 """Whether a set's genes score higher than others, by generalized least squares.
 
 The weights are the inverse of the LD between genes, with a ridge. Without one, a few pairs of genes that
-share nearly all their variants would decide every test. LD alone understates how alike neighbours are under
-a polygenic trait, so standard errors come from a covariance fitted to the scores themselves: a sum of
-`_components`, by Rao's MINQUE with the same weights.
+share nearly all their variants would decide every test, and a signal that spills into a neighbour would cancel.
+LD alone understates how alike neighbours are under a polygenic trait, so standard errors come from a covariance
+fitted to the scores themselves: a sum of `_components`, by Rao's MINQUE with the same weights.
 """
 
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from scipy import linalg, optimize, sparse
 from diggof.arrays import Floats
 from diggof.findings.gene_ld import Block, GeneLD
 
-_RIDGE = 0.25
+_RIDGE = 0.5
 _REGION = 2e6  # bases over which genes may share causal variants
 _LEAST_OWN_SHARE = 0.01  # of a gene's variance
 _COLLINEAR = 1e-6
