@@ -87,8 +87,8 @@ def pvalues(variants, calls, genes):
 def workflow(variants, calls, genes):
     least = floor(calls, genes)
     with tempfile.TemporaryDirectory() as name:
-        columns = {"id": "SNP", "chrom": "CHR", "pos": "BP", "alt": "A1", "ref": "A2", "z": "Z"}
-        variants[list(columns)].rename(columns=columns).to_csv(Path(name, "gwas.tsv"), sep="\t", index=False)
+        gwas = variants[["chrom", "pos", "effect_allele", "other_allele", "z"]].assign(rsid=variants["id"])
+        gwas.to_csv(Path(name, "gwas.tsv"), sep="\t", index=False)
         spans = genes.assign(start=genes["start"] - 1)[["chr", "start", "end", "ensgene"]]
         spans.to_csv(Path(name, "genes.bed"), sep="\t", index=False, header=False)
         inputs = {"sumstats": {"trait": "gwas.tsv"}, "ld_panel": common.data(PANEL), "genes": "genes.bed"}
