@@ -27,7 +27,10 @@ def _quantiles() -> Floats:
 
 
 def normals(rng: np.random.Generator, rows: int, columns: int) -> Floats:
-    """Standard normal float32 draws: quantiles of 16 random bits, but exact beyond 2.66, where those thin out."""
+    """Standard normal float32 draws: quantiles of 16 random bits, but exact beyond 2.66, where those thin out.
+
+    It is three to four times as quick as numpy's generator, which would add about 40% to each draw of a large gene.
+    """
     size = rows * columns
     bits = rng.bit_generator.random_raw(size // 4 + 2)
     out = np.empty(size, np.float32)
