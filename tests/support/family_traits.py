@@ -114,4 +114,4 @@ def family_rows(data):
         for trait in ("normal", "binary, 30% cases")
     }
     skewed = ("normal", "log-normal", "binary, 5% cases", "binary, 1% cases")
-    return rows | {f"Sibships, {trait}, mixed model": sibship_ratios(als, trait, 100, 500) for trait in skewed}
+    return rows | {f"Sibships, {trait}, mixed model": sibship_ratios(als, trait, 40, 300) for trait in skewed}
