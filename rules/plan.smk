@@ -5,8 +5,8 @@ import re
 import time
 
 from diggof.config.load import load_layers
-from diggof.pipeline.events import leftovers, say
-from diggof.pipeline.messages import failure, resume_command, set_aside, summary
+from diggof.terminal.events import leftovers, say
+from diggof.terminal.messages import failure, resume_command, set_aside, summary
 from diggof.pipeline.ownership import claim, require_writable
 from diggof.pipeline.plan import Plan
 from diggof.pipeline.resources import capped_batches

@@ -12,8 +12,8 @@ min_version("9.27")
 sys.path.append(str(Path(workflow.current_basedir).parent / "scripts"))
 
 from diggof.errors import InputError
-from diggof.pipeline.bytecode import keep_bytecode
-from diggof.pipeline.events import WATCHED, Teller
+from diggof.terminal.bytecode import keep_bytecode
+from diggof.terminal.events import WATCHED, Teller
 from diggof.pipeline.outputs import written_by
 from diggof.pipeline.ownership import guard
 from diggof.pipeline.step import ERROR_PREFIX

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.pipeline.check import check_quickly
+from diggof.checks.inputs import check_quickly
 from diggof.pipeline.step import step
 
 if TYPE_CHECKING:

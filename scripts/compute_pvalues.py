@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from diggof.pipeline.pvalues import Testing, compute_pvalues, save_results
 from diggof.pipeline.step import step
+from diggof.results.pvalues import Testing, compute_pvalues, save_results
 from diggof.scores.record_file import RecordFile
 
 if TYPE_CHECKING:

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from diggof.findings.loci import save_loci
 from diggof.io.tables.tsv import write_table
-from diggof.pipeline.pvalues import Testing
 from diggof.pipeline.step import step
-from diggof.pipeline.trait_loci import LocusFiles, LocusFinder
 from diggof.pipeline.workers import for_each
+from diggof.results.pvalues import Testing
+from diggof.results.trait_loci import LocusFiles, LocusFinder
 from diggof.scores.genes import MarkerRules
 
 if TYPE_CHECKING:

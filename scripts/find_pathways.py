@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from diggof.findings.pathway_files import read_pathways
 from diggof.io.tables.tsv import write_table
 from diggof.pipeline.step import step
-from diggof.pipeline.trait_pathways import PathwayFiles, PathwayFinder
 from diggof.pipeline.workers import for_each
+from diggof.results.trait_pathways import PathwayFiles, PathwayFinder
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from diggof.pipeline.step import step
-from diggof.pipeline.trait_tables import TraitFiles, write_trait_tables
 from diggof.pipeline.workers import for_each
+from diggof.results.trait_tables import TraitFiles, write_trait_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,8 +5,8 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from diggof.pipeline.record import combined_entry, findings_entry, read_lists, run_record, trait_entry
 from diggof.pipeline.step import step
+from diggof.results.run_record import combined_entry, findings_entry, read_lists, run_record, trait_entry
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -11,14 +11,14 @@ from typing import Any
 from diggof.config.load import input_files, load_layers, require_files
 from diggof.config.starter import copy_example, write_config
 from diggof.errors import InputError
-from diggof.pipeline.bytecode import keep_bytecode
-from diggof.pipeline.display import Display
-from diggof.pipeline.flags import NO_RUN_FLAGS, has_flag, overrides
-from diggof.pipeline.launch import guard_by_rules, run_snakemake, run_watched
-from diggof.pipeline.messages import interrupted, resume_command, summary, wrap
 from diggof.pipeline.ownership import require_writable
 from diggof.pipeline.step import ERROR_PREFIX, collect_notes, named
 from diggof.settings import Config
+from diggof.terminal.bytecode import keep_bytecode
+from diggof.terminal.display import Display
+from diggof.terminal.flags import NO_RUN_FLAGS, has_flag, overrides
+from diggof.terminal.launch import guard_by_rules, run_snakemake, run_watched
+from diggof.terminal.messages import interrupted, resume_command, summary, wrap
 from diggof.version import __version__
 
 _SNAKEMAKE_FLAGS = (
@@ -64,7 +64,7 @@ def run(config_path: Path, flags: Sequence[str]) -> int:
     """Run the workflow: say what was read, show its progress, and end on its findings or its error."""
     if has_flag(flags, *NO_RUN_FLAGS):
         return run_snakemake(config_path, flags)
-    from diggof.pipeline.check import check_quickly
+    from diggof.checks.inputs import check_quickly
 
     config = _load(config_path, overrides(flags))
     output = Path(config.output)
@@ -82,7 +82,7 @@ def run(config_path: Path, flags: Sequence[str]) -> int:
 
 def check(config_path: Path) -> None:
     """Read every input, and print what would be analysed."""
-    from diggof.pipeline.check import check_fully
+    from diggof.checks.inputs import check_fully
 
     config = _load(config_path, {})
     guard_by_rules(config_path, Path(config.output))

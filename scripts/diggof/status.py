@@ -38,6 +38,11 @@ class Status(StrEnum):
     OTHER_CHROMOSOME = "chromosome not selected"
 
 
+def passed_qc(variants: pd.DataFrame) -> Bools:
+    """The variants fit for use, whether or not their chromosome is among those to test."""
+    return variants["status"].isin([Status.OK, Status.OTHER_CHROMOSOME]).to_numpy()
+
+
 class Statuses:
     """A status for each row, which keeps the first reason given for dropping it."""
 

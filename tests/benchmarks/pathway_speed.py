@@ -15,7 +15,7 @@ from diggof.findings.loci import COLUMNS, Loci, save_loci
 from diggof.findings.pathway_files import read_pathways
 from diggof.io import npz
 from diggof.io.tables.tsv import write_table
-from diggof.pipeline.trait_pathways import PathwayFiles, PathwayFinder
+from diggof.results.trait_pathways import PathwayFiles, PathwayFinder
 from diggof.sets.batches import save_groups
 from diggof.sets.groups import Groups
 from support.filesets import import_files, people_table, random_calls, variant_table, write_bed

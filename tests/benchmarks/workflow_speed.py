@@ -13,7 +13,7 @@ import exomes
 import numpy as np
 import settest
 
-from diggof.pipeline.launch import run_snakemake
+from diggof.terminal.launch import run_snakemake
 from support.filesets import run_tool
 from support.workflow import run, table, write_config
 

@@ -1,9 +1,9 @@
 import logging
 
+from diggof.checks.doubts import warn_of_doubts
 from diggof.cli import main
 from diggof.config import load
 from diggof.config.schema import schema
-from diggof.pipeline.doubts import warn_of_doubts
 
 
 def test_the_exome_starter_has_masks_weights_and_the_omnibus(tmp_path):

@@ -7,7 +7,7 @@ from diggof.config.load import tests_by_method as methods_of
 from diggof.errors import InputError
 from diggof.paper.cohorts.stand_ins import STAND_INS
 from diggof.paper.command import analysis_settings, reproduce, with_safeguards
-from diggof.pipeline.paths import ROOT
+from diggof.paths import ROOT
 from diggof.settings import plain
 
 

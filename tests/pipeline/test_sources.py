@@ -1,6 +1,6 @@
 import pytest
 
-from diggof.pipeline.paths import LIBRARY
+from diggof.paths import LIBRARY
 from diggof.pipeline.sources import needs, path_of, read
 from support.environments import STEPS
 from support.imports import SCRIPTS, imported_by

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from diggof.errors import InputError
 from diggof.qc import relatives, search_scope
 from diggof.qc.people import everyone
-from diggof.qc.relatives import choose_dropped
 from diggof.qc.run import plan_kinship, run_qc
 from diggof.qc.search_scope import Handling
 from diggof.qc.tables import relatives_table
 from diggof.structure.kinship import Screen, king, screen_pairs
+from diggof.structure.unrelated import choose_dropped
 from support.families import sibships
 from support.filesets import open_store, random_calls, run_tool, write_bed
 from support.qc import checked, child_of, dropped, settings, store, two_populations

@@ -63,7 +63,7 @@ def _be_child(arguments, cwd, screen):
         from snakemake.script import PythonScript
 
         from diggof import cli
-        from diggof.pipeline import launch
+        from diggof.terminal import launch
 
         PythonScript.execute_script, launch.call = _execute_script, _call_snakemake
         code = cli.main(arguments)

@@ -10,13 +10,13 @@ from diggof.config.load import resolve, tests_by_method
 from diggof.findings.loci import COLUMNS, Loci, save_loci
 from diggof.io.tables.tsv import write_table
 from diggof.names import lead_test, trait_folders
-from diggof.pipeline.record import run_record, trait_entry
 from diggof.report.figures.manhattan import manhattan_figure
 from diggof.report.figures.qq import qq_figure
 from diggof.report.figures.style import save_figure
 from diggof.report.genes import read_genes
 from diggof.report.page import write_report
 from diggof.report.run import RunFiles
+from diggof.results.run_record import run_record, trait_entry
 from diggof.scores.top_genes import GeneDetail, save_details
 from diggof.settings import Config, freeze
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from diggof.checks.inputs import check_fully
 from diggof.config.load import load
 from diggof.errors import InputError
 from diggof.model.files import load_models
-from diggof.pipeline.check import check_fully
 from support import forked
 from support.families import fit_among, write_families
 from support.models import z_of_calls

@@ -14,7 +14,7 @@ import yaml
 from diggof.engine.pvalues.methods import METHODS
 from diggof.engine.registry import TESTS
 from diggof.errors import InputError
-from diggof.pipeline.paths import ROOT
+from diggof.paths import ROOT
 
 Node = Mapping[str, Any]
 

@@ -8,7 +8,7 @@ import yaml
 
 from diggof.config.schema import Node, schema
 from diggof.errors import InputError
-from diggof.pipeline.paths import ROOT
+from diggof.paths import ROOT
 
 _HEADER = """\
 # Settings of a diggof run. Relative paths start at this file's folder.

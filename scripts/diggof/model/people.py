@@ -12,9 +12,9 @@ from diggof.io.conditioning import condition_files
 from diggof.io.genotypes.variants import variant_keys
 from diggof.io.lists import find_variants, listed_variants
 from diggof.io.samples.traits import Trait
-from diggof.qc.messages import a_few
 from diggof.status import Status
 from diggof.store.genotypes import Genotypes
+from diggof.wording import a_few
 
 log = logging.getLogger(__name__)
 

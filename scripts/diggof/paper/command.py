@@ -12,12 +12,12 @@ import yaml
 from diggof.errors import InputError
 from diggof.paper.cohorts.stand_ins import SAFEGUARDS, STAND_INS, StandIn
 from diggof.paper.figures.plots import OUTPUTS
-from diggof.pipeline.display import Display
-from diggof.pipeline.flags import NO_RUN_FLAGS, has_flag
-from diggof.pipeline.launch import run_snakemake, run_watched
-from diggof.pipeline.messages import summary, wrap
+from diggof.paths import ROOT
 from diggof.pipeline.ownership import require_writable
-from diggof.pipeline.paths import ROOT
+from diggof.terminal.display import Display
+from diggof.terminal.flags import NO_RUN_FLAGS, has_flag
+from diggof.terminal.launch import run_snakemake, run_watched
+from diggof.terminal.messages import summary, wrap
 
 _HEADING = "# Written by `diggof reproduce`, which replaces it. The data are simulated.\n"
 

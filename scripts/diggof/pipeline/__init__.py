@@ -1,1 +1,1 @@
-"""What joins the steps into a run: its plan, its checks, its tables and its messages."""
+"""What joins the steps into a run: its plan, its fingerprints, and the ownership of its files."""

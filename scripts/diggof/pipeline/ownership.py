@@ -13,8 +13,8 @@ from typing import Any
 
 from diggof.errors import InputError
 from diggof.names import safe_name
+from diggof.paths import user_cache
 from diggof.pipeline.outputs import FIGURES, TRANSCRIPT, TRANSCRIPT_HEADING, existing
-from diggof.pipeline.paths import user_cache
 from diggof.pipeline.stamps import RECORDS, is_unchanged, record_of, stamp, stamped
 
 _USAGE = re.compile(rb"^used: [\d.]+ s of CPU, \d+ MB of memory\n(error: .*)?\Z", re.MULTILINE | re.DOTALL)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from diggof.pipeline.paths import LIBRARY
+from diggof.paths import LIBRARY
 
 # Patterns, as `ast` takes ten times as long at the start of every run. A test compares the two.
 _FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?:(?: .*)?\n)+", re.MULTILINE)

@@ -12,7 +12,7 @@ from importlib import metadata
 from pathlib import Path, PurePath
 from typing import Any
 
-from diggof.pipeline.paths import ROOT
+from diggof.paths import ROOT
 from diggof.pipeline.sources import needs
 from diggof.version import __version__
 

@@ -7,12 +7,13 @@ import numpy as np
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.io.genotypes.people import FEMALE, MALE, UNKNOWN_SEX
-from diggof.qc.messages import MIN_PEOPLE, a_few, counted, outcome, skipped
+from diggof.qc.messages import MIN_PEOPLE, outcome, skipped
 from diggof.settings import QcSettings
 from diggof.store.bits import TWO_COPIES
 from diggof.store.counts import count_by_person, heterozygous_by_person, share
 from diggof.store.genotypes import Genotypes
 from diggof.structure.pruning import Markers
+from diggof.wording import a_few, counted
 
 log = logging.getLogger(__name__)
 

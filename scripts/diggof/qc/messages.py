@@ -1,30 +1,17 @@
 """What the checks share: when one cannot work, and how its findings are told."""
 
 import logging
-from collections.abc import Sequence
 
 from diggof.settings import QcSettings
 
 log = logging.getLogger(__name__)
 
 MIN_PEOPLE = 20
-_NAMED = 5
 _CHECKS = {
     "sex": ("sex check", "X"),
     "heterozygosity": ("heterozygosity check", "autosomal"),
     "relatives": ("search for relatives", "autosomal"),
 }
-
-
-def a_few(names: Sequence[str]) -> str:
-    """The first few of `names`, and how many more there are."""
-    rest = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + rest
-
-
-def counted(number: int, one: str, many: str = "") -> str:
-    """A number with its noun: "1 person", "2 people", "1,200 variants"."""
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
 
 
 def outcome(settings: QcSettings, check: str) -> str:

@@ -8,11 +8,12 @@ import pandas as pd
 from diggof.arrays import Floats, Ints
 from diggof.io.genotypes.people import MALE
 from diggof.qc.count_tests import fisher_p
-from diggof.qc.messages import a_few, counted, outcome
+from diggof.qc.messages import outcome
 from diggof.settings import QcSettings
 from diggof.status import Status
 from diggof.store.counts import count_by_variant
 from diggof.store.genotypes import Genotypes, variant_keys
+from diggof.wording import a_few, counted
 
 log = logging.getLogger(__name__)
 

@@ -1,8 +1,6 @@
 """Duplicates and relatives: which pairs the data can show, and whom to drop."""
 
-import heapq
 import logging
-from collections import defaultdict
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -12,7 +10,7 @@ import pandas as pd
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.io.samples.kinship import read_kinship
-from diggof.qc.messages import a_few, counted, skipped
+from diggof.qc.messages import skipped
 from diggof.qc.search_scope import SAMPLED_PEOPLE, Handling, searches_everyone
 from diggof.settings import QcSettings
 from diggof.store.genotypes import Genotypes
@@ -27,6 +25,7 @@ from diggof.structure.kinship import (
     screen_rows,
 )
 from diggof.structure.pruning import Markers, evenly
+from diggof.wording import a_few, counted
 
 log = logging.getLogger(__name__)
 
@@ -53,12 +52,6 @@ class Search:
     screen: Screen
     rows: Ints
     noise: float
-
-
-def no_pairs() -> pd.DataFrame:
-    """The table of `find_relatives`, without rows."""
-    kinds = {"first": int, "second": int, "kinship": float, "ibs0": float, "n_variants": int, "degree": str}
-    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in kinds.items()})
 
 
 def plan_search(
@@ -137,24 +130,6 @@ def given_relatives(genotypes: Genotypes, people: Bools, settings: QcSettings, h
     log.info("Relatives were taken from qc.relatives_file, and no search was made.")
     _announce(pairs, genotypes.people["IID"], np.flatnonzero(people), settings.kinship, settings, handling)
     return pairs
-
-
-def choose_dropped(pairs: pd.DataFrame, missing: Floats) -> Bools:
-    """Whom to drop so that no pair remains. Those with the fewest relatives stay, then the best called."""
-    relatives: dict[int, set[int]] = defaultdict(set)
-    for first, second in zip(pairs["first"].tolist(), pairs["second"].tolist(), strict=True):
-        relatives[first].add(second)
-        relatives[second].add(first)
-    queue = sorted((len(others), missing[person], person) for person, others in relatives.items())
-    dropped = np.zeros(len(missing), dtype=bool)
-    while queue:
-        *_, person = heapq.heappop(queue)
-        for other in sorted(relatives.pop(person, ())):
-            dropped[other] = True
-            for third in relatives.pop(other) - {person}:
-                relatives[third].remove(other)
-                heapq.heappush(queue, (len(relatives[third]), missing[third], third))
-    return dropped
 
 
 def _with_degrees(pairs: pd.DataFrame) -> pd.DataFrame:

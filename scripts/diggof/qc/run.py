@@ -15,7 +15,7 @@ from diggof.qc import relatives
 from diggof.qc import variants as variant_qc
 from diggof.qc.dropped import QcStatuses
 from diggof.qc.heterozygosity import MIN_X_MARKERS, check_heterozygosity, check_sex, infer_sex
-from diggof.qc.messages import counted, skipped
+from diggof.qc.messages import skipped
 from diggof.qc.people import Roster
 from diggof.qc.search_scope import Handling
 from diggof.settings import QcSettings
@@ -23,8 +23,10 @@ from diggof.status import Status
 from diggof.store.bits import MISSING
 from diggof.store.counts import count_by_person, minor
 from diggof.store.genotypes import Genotypes
-from diggof.structure.kinship import Screen
+from diggof.structure.kinship import Screen, no_pairs
 from diggof.structure.pruning import MIN_MAF, Markers, choose_markers, in_genome_order, is_autosomal
+from diggof.structure.unrelated import choose_dropped
+from diggof.wording import counted
 
 log = logging.getLogger(__name__)
 
@@ -141,7 +143,7 @@ class QcRun:
             "The filters that need no trait kept %s people and %s variants.",
             *(f"{x.ok.sum():,}" for x in (self.people, self.variants)),
         )
-        return Outcome(people, variants, relatives.no_pairs() if pairs is None else pairs, pairs is not None)
+        return Outcome(people, variants, no_pairs() if pairs is None else pairs, pairs is not None)
 
     def apply_lists(self, chromosomes: Sequence[str]) -> tuple[Ints, Bools]:
         """The rows that the lists leave, and the variants on `chromosomes`."""
@@ -238,7 +240,7 @@ class QcRun:
             pairs = relatives.find_relatives(self.genotypes, search, self.settings, self.handling, candidates)
         if pairs is not None:
             related = np.isin(np.arange(len(missing)), pairs[["first", "second"]])
-            self._flag("relatives", Status.RELATIVE, related, relatives.choose_dropped(pairs, missing))
+            self._flag("relatives", Status.RELATIVE, related, choose_dropped(pairs, missing))
         return pairs
 
     def _filter_variants(self, measures: pd.DataFrame, selected: Bools) -> None:

@@ -6,9 +6,9 @@ import pandas as pd
 from diggof.arrays import Floats
 from diggof.qc.dropped import QcStatuses
 from diggof.qc.missingness import missingness_p
-from diggof.qc.variants import equilibrium_p, hardy_weinberg_words, passed_qc
+from diggof.qc.variants import equilibrium_p, hardy_weinberg_words
 from diggof.settings import QcSettings
-from diggof.status import Status
+from diggof.status import Status, passed_qc
 from diggof.store.genotypes import Genotypes
 
 

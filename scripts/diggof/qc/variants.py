@@ -16,11 +16,6 @@ from diggof.store.threads import in_order
 _ROWS_AT_ONCE = 500_000  # measuring takes about 250 bytes a row
 
 
-def passed_qc(variants: pd.DataFrame) -> Bools:
-    """The variants fit for use, whether or not their chromosome is among those to test."""
-    return variants["status"].isin([Status.OK, Status.OTHER_CHROMOSOME]).to_numpy()
-
-
 def measure_variants(genotypes: Genotypes, rows: Ints, people: Bools, sex: Ints) -> pd.DataFrame:
     """freq, mac, missing, uncalled, info and hwe_p among `people`, indexed by `rows`.
 
@@ -91,7 +86,9 @@ def _info(genotypes: Genotypes, rows: Ints, copies: Floats, squares: Floats, all
 
 
 def _measure(genotypes: Genotypes, rows: Ints, diploid: Bools, haploid: Bools, tested: Bools) -> pd.DataFrame:
-    pairs, singles, *own = count_by_variant(genotypes, rows, [diploid, haploid, *([] if tested is diploid else [tested])])
+    pairs, singles, *own = count_by_variant(
+        genotypes, rows, [diploid, haploid, *([] if tested is diploid else [tested])]
+    )
     uncalled, n_single = pairs.missing + singles.missing, singles.two + singles.none
     copies = (2 * pairs.two + pairs.one + singles.two).astype(float)
     squares = (4 * pairs.two + pairs.one + 2 * singles.two).astype(float)

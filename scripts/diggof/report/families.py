@@ -5,7 +5,7 @@ from typing import Any
 
 from diggof.report.references import cite
 from diggof.report.run import Run
-from diggof.report.wording import counted
+from diggof.wording import counted
 
 
 def variance_text(facts: Mapping[str, Any]) -> str | None:

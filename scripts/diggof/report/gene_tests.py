@@ -15,9 +15,9 @@ from diggof.engine.spec import parse_test
 from diggof.report.figures.style import label
 from diggof.report.genes import GeneResults
 from diggof.report.top_genes import TopGene
-from diggof.report.wording import counted, number_text, p_text
 from diggof.scores.record import COLLAPSED_ID
 from diggof.settings import Config
+from diggof.wording import counted, number_text, p_text
 
 _PRECISION = 0.3
 _NORMAL_95 = 1.959964

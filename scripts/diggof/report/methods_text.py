@@ -13,9 +13,9 @@ from diggof.report.figures.style import label
 from diggof.report.funnel import Funnel
 from diggof.report.references import cite
 from diggof.report.run import Run, Trait
-from diggof.report.wording import counted, listed, share_text
 from diggof.settings import Config
 from diggof.trait_types import TRAIT_TYPES
+from diggof.wording import counted, listed, share_text
 
 _SIMULATION = (
     f"by simulation from the scores' multivariate normal null, with importance sampling and "

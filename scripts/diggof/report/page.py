@@ -11,10 +11,10 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
+from diggof import wording
 from diggof.engine.pvalues.methods import caveat
 from diggof.engine.spec import parse_test
 from diggof.names import safe_name
-from diggof.report import wording
 from diggof.report.embed import Picture, pack, pack_genes, panel_pictures, whole_picture
 from diggof.report.families import variance_text
 from diggof.report.figures import style

@@ -18,9 +18,9 @@ from diggof.engine.spec import parse_test
 from diggof.io.tables.tsv import read_pieces
 from diggof.report.figures.style import label
 from diggof.report.genes import GeneResults
-from diggof.report.wording import counted
 from diggof.scores.top_genes import GeneDetail
 from diggof.settings import Config
+from diggof.wording import counted
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,6 @@ import pandas as pd
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
-from diggof.genome.build_check import declared_clues, gene_clues, range_clues, require_one_build, variant_clues
 from diggof.genome.chromosomes import AUTOSOMES, sort_key
 from diggof.genome.variant_index import VariantIndex
 from diggof.io.annotation.files import open_annotations
@@ -20,6 +19,7 @@ from diggof.io.genes.positions import read_genes
 from diggof.io.genes.sets import Sets, read_sets
 from diggof.io.tables.values import show
 from diggof.sets.annotated import annotate
+from diggof.sets.build_check import declared_clues, gene_clues, range_clues, require_one_build, variant_clues
 from diggof.sets.masks import Masks, mask_specs, stack_masks
 from diggof.sets.membership import (
     Membership,

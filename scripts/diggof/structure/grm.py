@@ -11,15 +11,14 @@ from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
 from diggof.genome.chromosomes import UNPLACED
 from diggof.progress import progress
-from diggof.qc.messages import a_few, counted
-from diggof.qc.relatives import no_pairs
 from diggof.status import Status
 from diggof.store.genotypes import Genotypes
 from diggof.structure.grm_file import Grm, dense_path
 from diggof.structure.grm_limits import MAX_DENSE_PEOPLE, MIN_VARIANTS, too_few_variants
-from diggof.structure.kinship import king_counts, kinship_from
+from diggof.structure.kinship import king_counts, kinship_from, no_pairs
 from diggof.structure.pca import common_rows
 from diggof.structure.pruning import evenly, in_genome_order
+from diggof.wording import a_few, counted
 
 log = logging.getLogger(__name__)
 

@@ -44,6 +44,12 @@ class Screen:
             return cls(file["rows"], file["people"], int(file["n_compared"]), float(file["level"]))
 
 
+def no_pairs() -> pd.DataFrame:
+    """The table of related pairs, without rows."""
+    kinds = {"first": int, "second": int, "kinship": float, "ibs0": float, "n_variants": int, "degree": str}
+    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in kinds.items()})
+
+
 def king(genotypes: Genotypes, rows: Ints, pairs: Ints) -> pd.DataFrame:
     """Kinship of `pairs` (pairs, 2) of people over the `rows` called in both.
 

@@ -8,18 +8,19 @@ import pandas as pd
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
-from diggof.qc.messages import MIN_PEOPLE, a_few, counted
-from diggof.qc.relatives import choose_dropped
-from diggof.qc.variants import passed_qc
+from diggof.status import passed_qc
 from diggof.store.counts import minor, share
 from diggof.store.genotypes import Genotypes
 from diggof.store.products import WIDTH, StandardisedCalls
 from diggof.structure.components import Components
 from diggof.structure.eigen import leading_eigenvectors
 from diggof.structure.pruning import MIN_MAF, choose_markers, is_autosomal
+from diggof.structure.unrelated import choose_dropped
+from diggof.wording import a_few, counted
 
 log = logging.getLogger(__name__)
 
+_MIN_PEOPLE = 20
 MIN_MARKERS = 50
 ENOUGH_MARKERS = 1000
 _FEWEST_PASSES, _MOST_PASSES = 20, 100  # plus one for each component
@@ -102,7 +103,7 @@ def common_rows(variants: pd.DataFrame) -> Ints:
 def _unrelated(people: Bools, pairs: pd.DataFrame, k: int) -> Bools:
     pairs = pairs[people[pairs["first"]] & people[pairs["second"]]]
     unrelated = people & ~choose_dropped(pairs, np.zeros(len(people)))
-    if unrelated.sum() < max(MIN_PEOPLE, 2 * k):
+    if unrelated.sum() < max(_MIN_PEOPLE, 2 * k):
         log.info("Too few people are unrelated to shape the principal components, so these show the families.")
         return people
     if len(pairs):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from diggof.pipeline import pvalues
+from diggof.results import pvalues
 from diggof.scores.record_file import TraitFacts
 from support import exome
 from support.filesets import open_store, write_bed

@@ -12,7 +12,7 @@ from diggof.report.figures import style
 from diggof.report.figures.scale import Scale
 from diggof.report.genes import NO_CHROMOSOME, GeneResults
 from diggof.report.top_genes import TopGene
-from diggof.report.wording import p_text
+from diggof.wording import p_text
 
 _HEADROOM = 0.2  # for the keys
 _LD_COLOURS = LinearSegmentedColormap.from_list("ld", ["#eef2f6", style.SKY, style.BLUE, "#08264a"])

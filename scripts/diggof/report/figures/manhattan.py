@@ -11,7 +11,7 @@ from diggof.report.figures import style
 from diggof.report.figures.labels import place_labels
 from diggof.report.figures.scale import Scale
 from diggof.report.genes import NO_CHROMOSOME, GeneResults
-from diggof.report.wording import share_text
+from diggof.wording import share_text
 
 _MOST_LABELS = 25
 _LOCUS = 1_000_000  # hits nearer than this to a better one are named only after every locus has a name

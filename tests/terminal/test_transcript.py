@@ -2,9 +2,9 @@ import json
 
 from tqdm import tqdm
 
-from diggof.pipeline.display import Display
-from diggof.pipeline.events import MARK
-from diggof.pipeline.transcript import Transcript
+from diggof.terminal.display import Display
+from diggof.terminal.events import MARK
+from diggof.terminal.transcript import Transcript
 
 PLAN = {"kind": "plan", "jobs": [], "minutes": {}, "slots": 1, "recorded": False, "leftovers": []}
 

@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import IO
 
 from diggof.errors import InputError
-from diggof.pipeline.display import Display
-from diggof.pipeline.events import WATCHED
-from diggof.pipeline.flags import TALKING_FLAGS, anchored, from_here, has_flag
-from diggof.pipeline.messages import failure, unexplained
-from diggof.pipeline.paths import ROOT
+from diggof.paths import ROOT
 from diggof.pipeline.step import ERROR_PREFIX
-from diggof.pipeline.transcript import Transcript
+from diggof.terminal.display import Display
+from diggof.terminal.events import WATCHED
+from diggof.terminal.flags import TALKING_FLAGS, anchored, from_here, has_flag
+from diggof.terminal.messages import failure, unexplained
+from diggof.terminal.transcript import Transcript
 
 
 def run_snakemake(config_path: str | Path, flags: Sequence[str], snakefile: str = "Snakefile") -> int:

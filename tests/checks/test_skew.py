@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from diggof.pipeline.check_skew import warn_if_uncorrected
+from diggof.checks.skew import warn_if_uncorrected
 from diggof.settings import TraitSettings
 from support.settings import DEFAULTS
 

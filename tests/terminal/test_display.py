@@ -2,10 +2,10 @@ import json
 
 import pytest
 
-from diggof.pipeline import display as module
-from diggof.pipeline.display import Display
-from diggof.pipeline.estimate import Job, seconds_left
-from diggof.pipeline.messages import summary
+from diggof.terminal import display as module
+from diggof.terminal.display import Display
+from diggof.terminal.estimate import Job, seconds_left
+from diggof.terminal.messages import summary
 
 PLAN = {
     "kind": "plan",

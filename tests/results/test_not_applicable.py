@@ -5,7 +5,7 @@ from diggof.engine import evaluate
 from diggof.engine.arguments import checked_null
 from diggof.engine.evaluate import Inputs
 from diggof.engine.prepared import Prepared
-from diggof.pipeline import pvalues
+from diggof.results import pvalues
 
 CORR = np.array([[1, 0.5, 0.1], [0.5, 1, 0.2], [0.1, 0.2, 1]])
 

@@ -5,6 +5,10 @@ import logging
 import numpy as np
 import pandas as pd
 
+from diggof.checks.covariates import check_covariates, require_distinct
+from diggof.checks.doubts import warn_of_doubts
+from diggof.checks.families import check_family_settings, check_grm_variants
+from diggof.checks.skew import warn_if_uncorrected
 from diggof.config.load import inverts_ld
 from diggof.engine.pvalues.methods import caveat
 from diggof.errors import InputError
@@ -16,10 +20,6 @@ from diggof.io.samples.kinship import read_kinship
 from diggof.io.samples.table import read_pcs, read_samples
 from diggof.io.samples.traits import trait_columns
 from diggof.model.people import complete_people, find_conditioned
-from diggof.pipeline.check_covariates import check_covariates, require_distinct
-from diggof.pipeline.check_families import check_family_settings, check_grm_variants
-from diggof.pipeline.check_skew import warn_if_uncorrected
-from diggof.pipeline.doubts import warn_of_doubts
 from diggof.sets.groups import check_group_files, group_variants
 from diggof.settings import Config
 from diggof.status import Status

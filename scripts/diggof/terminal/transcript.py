@@ -11,9 +11,9 @@ import time
 from pathlib import Path
 from typing import Self
 
-from diggof.pipeline.display import Display
-from diggof.pipeline.events import MARK
 from diggof.pipeline.outputs import TRANSCRIPT, TRANSCRIPT_HEADING
+from diggof.terminal.display import Display
+from diggof.terminal.events import MARK
 
 _BAR = re.compile(r"(\S.*?: +[\d.,]+(?:%|\w+))(?:\|| \[)")  # the start of a step's own progress bar
 

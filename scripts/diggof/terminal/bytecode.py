@@ -4,7 +4,7 @@ import os
 from importlib.util import cache_from_source
 from pathlib import Path
 
-from diggof.pipeline.paths import LIBRARY, user_cache
+from diggof.paths import LIBRARY, user_cache
 
 
 def keep_bytecode() -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from diggof.config.schema import paths_in, schema
 from diggof.errors import InputError
-from diggof.pipeline.paths import ROOT
+from diggof.paths import ROOT
 
 # With one of these, Snakemake runs no analysis whose end is worth reporting.
 NO_RUN_FLAGS = (

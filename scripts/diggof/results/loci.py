@@ -14,8 +14,8 @@ from diggof.findings.leads import Marker, ScoredVariants
 from diggof.findings.loci import COLUMNS, Loci, Withheld, gene_names, join_loci
 from diggof.genome.chromosomes import UNPLACED, sort_key
 from diggof.io import npz
-from diggof.pipeline.pvalues import Testing, gene_result
 from diggof.progress import progress
+from diggof.results.pvalues import Testing, gene_result
 from diggof.scores.record import NO_VARIANT, GeneScores, Role
 from diggof.scores.record_file import TraitFacts
 from diggof.sets.batches import Gene

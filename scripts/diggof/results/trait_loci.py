@@ -17,9 +17,9 @@ from diggof.io import npz
 from diggof.model.files import load_models
 from diggof.model.given import given_variant
 from diggof.names import significance_threshold
-from diggof.pipeline.gather import load_variants
-from diggof.pipeline.loci import find_loci, lead_test_only, report_withheld
-from diggof.pipeline.pvalues import Testing, load_results
+from diggof.results.gather import load_variants
+from diggof.results.loci import find_loci, lead_test_only, report_withheld
+from diggof.results.pvalues import Testing, load_results
 from diggof.scores.dosages import Cohort
 from diggof.scores.genes import MarkerRules
 from diggof.scores.record_file import TraitFacts

@@ -1,7 +1,7 @@
 import pytest
 
-from diggof.pipeline.flags import anchored, overrides
-from diggof.pipeline.paths import ROOT
+from diggof.paths import ROOT
+from diggof.terminal.flags import anchored, overrides
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,9 @@
-"""Numbers and lists as the page writes them."""
+"""Numbers and lists as messages and the report write them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+_NAMED = 5
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -27,6 +28,12 @@ def share_text(share: float) -> str:
 def counted(number: int, one: str, many: str = "") -> str:
     """Such as "1 gene" or "1,200 genes"."""
     return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def a_few(names: Sequence[str]) -> str:
+    """The first few of `names`, and how many more there are."""
+    rest = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + rest
 
 
 def listed(items: Iterable[str]) -> str:

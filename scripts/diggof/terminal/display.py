@@ -10,9 +10,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from diggof.pipeline.estimate import Job, seconds_left
-from diggof.pipeline.events import STAGES
-from diggof.pipeline.messages import printable, wrap
+from diggof.terminal.estimate import Job, seconds_left
+from diggof.terminal.events import STAGES
+from diggof.terminal.messages import printable, wrap
 
 _SHOWN_FACTS, _SHOWN_WARNINGS = 6, 20
 _FIRST_PAUSE, _LONGEST_PAUSE = 60, 900  # seconds between progress lines, where there is no terminal
@@ -53,7 +53,7 @@ class Display:
                 self._print(wrap(f"warning: {text}"))
 
     def hear(self, event: Mapping[str, Any]) -> None:
-        """Take in an event of diggof.pipeline.events."""
+        """Take in an event of diggof.terminal.events."""
         match event["kind"]:
             case "plan":
                 self._plan(event)

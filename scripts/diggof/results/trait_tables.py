@@ -12,8 +12,8 @@ from diggof.io import npz
 from diggof.io.tables.tabix import write_indexed
 from diggof.io.tables.tsv import write_table
 from diggof.names import lead_test
-from diggof.pipeline import gather
-from diggof.pipeline.pvalues import load_results
+from diggof.results import gather
+from diggof.results.pvalues import load_results
 from diggof.scores.top_genes import save_details
 from diggof.sets.batches import load_groups
 from diggof.sumstats.selection import SELECTED_NOTE

@@ -4,7 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-LIBRARY = Path(__file__).resolve().parents[1]
+LIBRARY = Path(__file__).resolve().parent
 # The folder of the Snakefile: inside the package when installed, else above scripts/.
 ROOT = LIBRARY / "workflow" if (LIBRARY / "workflow" / "Snakefile").exists() else LIBRARY.parents[1]
 

@@ -1,0 +1,1 @@
+"""What can be known of the inputs before any work is done."""

@@ -1,0 +1,1 @@
+"""How the `diggof` command starts Snakemake, and what it shows."""
