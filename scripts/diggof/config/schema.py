@@ -15,6 +15,7 @@ from diggof.engine.pvalues.methods import METHODS
 from diggof.engine.registry import TESTS
 from diggof.errors import InputError
 from diggof.paths import ROOT
+from diggof.trait_types import TRAIT_TYPES
 
 Node = Mapping[str, Any]
 
@@ -43,12 +44,13 @@ _BOUNDS = {
 
 @cache
 def schema() -> Node:
-    """The schema, with each `$ref` replaced by what it names, and the names of the tests and methods filled in."""
+    """The schema, with each `$ref` replaced by what it names, and the tests, methods and types of trait filled in."""
     document = yaml.safe_load((ROOT / "config" / "schema.yaml").read_text(encoding="utf-8"))
     definitions = document.pop("$defs")
     for key, names in (("tests", TESTS), ("methods", METHODS)):
         node = document["properties"][key]
         node["description"] = node["description"].format(**{key: ", ".join(names)})
+    document["properties"]["traits"]["additionalProperties"]["properties"]["type"]["enum"] += TRAIT_TYPES
 
     def inline(node: Any) -> Any:
         if not isinstance(node, dict):
