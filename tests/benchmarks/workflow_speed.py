@@ -15,7 +15,7 @@ import settest
 
 from diggof.terminal.launch import run_snakemake
 from support.filesets import run_tool
-from support.workflow import run, table, write_config
+from support.workflow import diggof, run, table, write_config
 
 UP_TO_LD = ["import_genotypes", "run_qc", "fit_null", "group_variants", "compute_scores", "estimate_ld"]
 
@@ -28,7 +28,9 @@ def children_cpu():
 def timed_run(title, folder, **settings):
     """Run the workflow, print what it took, and return the usage of its steps."""
     cpu, start = children_cpu(), time.perf_counter()
-    results = run(folder, **settings)
+    outcome = diggof("run", write_config(folder, **settings), "--cores", "2", timeout=None)
+    assert outcome.code == 0, outcome.screen
+    results = folder / "results"
     steps = common.step_usage(results).join(common.step_requests(results))
     wall, cpu = time.perf_counter() - start, children_cpu() - cpu
     print(f"\n{title}: {wall:.0f} s, {cpu:.0f} s of CPU, {steps['mb'].max():.0f} MB in the largest job")
