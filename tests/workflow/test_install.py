@@ -64,10 +64,11 @@ def test_every_step_runs_in_its_own_environment_with_nothing_borrowed(tmp_path):
     env = stand_in_conda(tmp_path / "conda")
     cohort = write_small(tmp_path / "cohort")
     calls = random_calls(15, 200)
-    panel = write_vcf(cohort.with_name("panel.vcf.gz"), calls)
+    panel = write_vcf(cohort.with_name("panel.vcf"), calls)
     variants = scan_variants(panel, CALLS, None).assign(freq=calls.mean(axis=1) / 2)
     gwas = write_study(cohort.with_name("gwas.tsv"), make_study(variants))
-    study = write_config(tmp_path / "study", sumstats={"y": gwas}, ld_panel=panel, genes=cohort.with_name("genes.bed"))
+    genes = cohort.with_name("genes.bed")
+    study = write_config(tmp_path / "study", sumstats={"y": gwas}, ld_panel=panel, genes=genes, chunks=2)
     paper = [["reproduce", name, tmp_path / name, "--quick"] for name in ("crohn", "figures")]
     for command in (["run", study], ["run", with_every_option(tmp_path / "options")], *paper):
         outcome = diggof(*command, "--sdm", "conda", "--conda-prefix", tmp_path / "envs", env=env)
