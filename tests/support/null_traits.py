@@ -32,6 +32,7 @@ TRAITS = {
     "survival, 60% events": ("survival", lambda x, rng: survival_times(x, 0.6, rng)),
     "binary, 50% cases": ("binary", lambda x, rng: _cases(x, 0.5, rng)),
     "binary, 1% cases": ("binary", lambda x, rng: _cases(x, 0.01, rng)),
+    "binary, 3% cases": ("binary", lambda x, rng: _cases(x, 0.03, rng)),
 }
 _SUSPECT, _SAMPLED = 0.012, 0.04
 STRONG = 0.8  # the covariate's effect for each standard deviation, on the scale of the linear predictor

@@ -42,4 +42,4 @@ def _effect_from_study(record: GeneScores) -> tuple[float, float]:
 
 def _allele_scale(weights: Floats, variances: Floats) -> float:
     """The factor after which, were all minor alleles alike, the burden's effect would be that of one allele."""
-    return float(weights @ variances / max(weights**2 @ variances, 1e-300))
+    return float(weights @ variances) / max(float(weights**2 @ variances), 1e-300)
