@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,7 +8,9 @@ from scipy import optimize, special
 
 from diggof.model.cox_fit import fit_cox
 from diggof.model.glm import fit_glm
+from diggof.model.mixed_fit import refit_mixed
 from support.blocks import centred, rare_block
+from support.families import fit_among, pedigree_grm
 from support.null_traits import survival_times
 
 N = 3000
@@ -74,3 +78,13 @@ def test_a_rare_variant_that_does_not_stand_out_gets_no_biased_estimate():
     model = fit_glm(y.astype(float), "binary", X).model
     assert np.isnan(effect(model, block, notable=False)).all()
     assert 1 < effect(model, block)[0] < 3
+
+
+@pytest.mark.parametrize("kind", ["continuous", "binary"])
+def test_a_mixed_model_without_family_resemblance_gives_the_plain_effect(tmp_path, kind):
+    block, g, _ = variant(60, rng := np.random.default_rng(6))
+    liability = 0.5 * A + 2 * g + rng.logistic(size=N)
+    y = 10 * liability if kind == "continuous" else (liability > 2.5).astype(float)
+    refit = partial(refit_mixed, grm=pedigree_grm(tmp_path, np.arange(N) // 4), chromosomes=())
+    mixed = fit_among(y, kind, X, refit).model.null()
+    assert effect(mixed, block) == pytest.approx(effect(fit_glm(y, kind, X).model, block), rel=0.04)

@@ -93,7 +93,7 @@ class Firth:
         listed = slice(block.indptr[row], block.indptr[row + 1])
         people, g = block.indices[listed], block.data[listed]
         if self._shares[people].sum() * abs(z) > _FEW:
-            return self._everyone, np.bincount(people, g, len(self.weights))[self._everyone]
+            return self._everyone, np.bincount(people, g, len(self.weights))[self._everyone].astype(float)
         known = self.weights[people] > 0
         return people[known], g[known]
 
