@@ -29,6 +29,7 @@ def test_families_without_a_mixed_model_are_the_first_thing_said(tmp_path):
     assert page.index("This cohort holds families") < page.index('class="card finding"')
 
 
+@pytest.mark.slow
 def test_a_mixed_model_tests_every_kind_of_set(tmp_path):
     calls, people, settings = write_families(tmp_path)
     results = forked.run(tmp_path, report=True, **settings | {"traits": ["y", "ill"], "pcs": 2}, mixed_model=True)
