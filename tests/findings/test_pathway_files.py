@@ -35,7 +35,7 @@ def read(tmp_path):
         "repair 7000 7001\nother 7002 MYH6\n",
         "repair\t7000 7001\nother\t7002 7003\n",
         "repair TP53\nrepair BRCA1\nother C1orf43\nother MYH6\n",
-        gzip.compress(b"repair\tx\tTP53\tBRCA1\nother\tx\tC1orf43\tMYH6\n"),
+        gzip.compress(b"repair\tx\tTP53\tBRCA1\nother\tx\tC1orf43\tMYH6\n", mtime=0),
         "repair\tx\tTP53\tBRCA1\nother\tx\tC1orf43\tMYH6\n".encode("utf-16"),
     ],
 )

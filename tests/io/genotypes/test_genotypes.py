@@ -11,7 +11,8 @@ from numpy.testing import assert_array_equal
 
 from diggof.errors import InputError
 from diggof.io.genotypes import people, variants
-from diggof.io.genotypes.readers import companions, read_people, scan_variants
+from diggof.io.genotypes.filesets import companions
+from diggof.io.genotypes.readers import read_people, scan_variants
 from diggof.store.genotypes import join_variants
 from support.exports import CALL_FORMATS, DOSAGE_FORMATS, simulate_cohort
 from support.filesets import CALLS, open_store, random_calls, run_tool, write_bed, write_vcf
