@@ -20,7 +20,7 @@ def work_of(trait):
     shared = {"variants": VARIANTS.format(trait=trait), "groups": f"work/{GROUPING}.npz".format(trait=trait)}
     batches = {kind: [f"{work}/{kind}/{batch}.npz" for batch in BATCHES] for kind in ("scores", "pvalues")}
     fitted = {} if PLAN.from_sumstats else {kind: f"{work}/{kind}.npz" for kind in ("status", "tables")}
-    return shared | batches | fitted | {"loci": f"work/traits/{trait}/loci.npz"}
+    return shared | batches | fitted | {"loci": f"work/traits/{trait}/loci.npz", "summary": f"{work}/summary.json"}
 
 
 def files_of_all(files_of):
@@ -30,8 +30,8 @@ def files_of_all(files_of):
 
 def work_for_loci(trait):
     work, files = f"work/traits/{PLAN.group_of[trait]}", work_of(trait)
-    shared = {name: files[name] for name in ("variants", "groups", "scores", "pvalues")}
-    return shared | {"model": f"{work}/model.npz", "summary": f"{work}/summary.json"}
+    shared = {name: files[name] for name in ("variants", "groups", "scores", "pvalues", "summary")}
+    return shared | {"model": f"{work}/model.npz"}
 
 
 def work_for_pathways(trait):

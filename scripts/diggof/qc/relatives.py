@@ -153,7 +153,7 @@ def _level(kinship: Floats, search: Search) -> float:
     while True:
         n_false = min(max(_FALSE_PAIRS, _FALSE_SHARE * (count - 1)), n_pairs / 2)
         level = max(level, _chance_level(n_false, n_pairs, search.noise))
-        before, count = count, np.count_nonzero(kinship > level)
+        before, count = count, int(np.count_nonzero(kinship > level))
         if count == before:
             return level
 

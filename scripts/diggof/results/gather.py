@@ -16,7 +16,6 @@ from diggof.io import npz
 from diggof.io.genotypes.variants import variant_keys
 from diggof.scores.burden import BURDEN_COLUMNS
 from diggof.scores.record import COLLAPSED_ID, ROLE_NAMES, Role
-from diggof.scores.scan import load_scored_variants
 from diggof.scores.top_genes import TOP_GENES, GeneDetail
 from diggof.sets.batches import member_genes
 from diggof.sets.groups import Groups
@@ -85,10 +84,8 @@ def with_matching(genes: pd.DataFrame, groups: Groups, variants: pd.DataFrame, n
     return genes
 
 
-def variant_table(variants: pd.DataFrame, scans: Sequence[str], trait: str) -> pd.DataFrame:
+def variant_table(variants: pd.DataFrame, scored: pd.DataFrame) -> pd.DataFrame:
     """variants.tsv.gz: the variants that passed QC, in genome order."""
-    scored = npz.join(load_scored_variants(path, trait) for path in scans)
-    scored = scored.drop_duplicates("number").sort_values("number")
     table = variants[["chrom", "pos", "id", "effect_allele", "other_allele"]].iloc[scored["number"]]
     z = scored["z"].to_numpy(float)
     table = table.assign(

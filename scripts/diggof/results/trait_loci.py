@@ -85,8 +85,7 @@ class LocusFinder:
         return rows[rows["mlog10p"] > -math.log10(significance_threshold(self.testing.alpha, n_tested))], n_tested
 
     def _conditioner(self, files: LocusFiles) -> FromGenotypes | FromPanel:
-        scores = npz.join(load_scored_variants(path, files.folder) for path in files.scores)
-        table = scores.drop_duplicates("number").set_index("number").sort_index()
+        table = load_scored_variants(files.scores, files.folder).set_index("number")
         table = table.join(npz.load_frame(files.groups, "variants", ["row", "chrom", "haploid"]))
         table = table.join(_variants(files.variants)[["id", "pos"]])
         model, rules = _models(files.model)[files.folder], self.rules

@@ -1,5 +1,6 @@
 """Writes the tables of one trait's folder."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,7 +14,9 @@ from diggof.io.tables.tabix import write_indexed
 from diggof.io.tables.tsv import write_table
 from diggof.names import lead_test
 from diggof.results import gather
+from diggof.results.few_cases import warn_of_few_cases
 from diggof.results.pvalues import load_results
+from diggof.scores.scan import load_scored_variants
 from diggof.scores.top_genes import save_details
 from diggof.sets.batches import load_groups
 from diggof.sumstats.selection import SELECTED_NOTE
@@ -33,6 +36,7 @@ class TraitFiles:
     scores: Sequence[str]
     pvalues: Sequence[str]
     loci: str
+    summary: str
     status: str | None = None  # these two are absent for summary statistics, whose variants are the trait's own
     tables: str | None = None
 
@@ -55,11 +59,14 @@ def write_trait_tables(
         genes = gather.with_matching(genes, groups, variants, note)
     genes = load_loci(files.loci).added_to(genes)
     gather.warn_of_gaps(files.name, genes, results, roles)
+    scored = load_scored_variants(files.scores, folder)
+    lead = lead_test(list(next(iter(tests.values()))))
+    if json.loads(Path(files.summary).read_bytes())[folder]["kind"] == "binary" and lead in ("diggof", "omnibus"):
+        warn_of_few_cases(files.name, roles, scored.set_index("number")["variance"])
     label = {"data": "simulated"} if simulated else {}
     write_table(genes.assign(**label), out["genes"])
     write_table(members.drop(columns="number").assign(**label), out["members"])
-    write_indexed(gather.variant_table(variants, files.scores, folder).assign(**label), out["variants"], out["tabix"])
-    lead = lead_test(list(next(iter(tests.values()))))
+    write_indexed(gather.variant_table(variants, scored).assign(**label), out["variants"], out["tabix"])
     if "combined" in out:
         write_table(combined_table(genes, lead).assign(**label), out["combined"])
     save_details(out["details"], gather.top_details(genes, lead, files.pvalues, folder, variants))

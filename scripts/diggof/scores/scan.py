@@ -1,6 +1,6 @@
 """A batch with each trait's scores of its variants, as it passes from the scan to the LD step."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -59,7 +59,9 @@ def load_scan(path: str | Path) -> Scan:
     return Scan(batch, scores, dict(zip(traits["trait"], traits["n_genes"].tolist(), strict=True)))
 
 
-def load_scored_variants(path: str | Path, trait: str) -> pd.DataFrame:
-    """One trait's `VariantScores` as a table, with the `number` of each variant."""
-    table = npz.load_frame(path, f"scores of {trait}").join(npz.load_frame(path, "variants", ["number"]))
-    return table[table["role"] != Role.FILTERED]
+def load_scored_variants(paths: Sequence[str], trait: str) -> pd.DataFrame:
+    """One trait's `VariantScores` from all batches, as a table in the order of each variant's `number`."""
+    table = npz.join(
+        npz.load_frame(path, f"scores of {trait}").join(npz.load_frame(path, "variants", ["number"])) for path in paths
+    )
+    return table[table["role"] != Role.FILTERED].drop_duplicates("number").sort_values("number")
