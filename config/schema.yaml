@@ -32,7 +32,7 @@ properties:
       properties:
         type:
           description: With `auto`, two distinct values are binary and more are continuous.
-          enum: [auto]  # and those of trait_types.py: binary, continuous, count and survival
+          enum: [auto, binary, continuous, count, survival]
           default: auto
         case:
           description: The value that marks a case, where that is not plain.

@@ -25,8 +25,8 @@ rule check_inputs:
 rule import_genotypes:
     """Parse one genotype file, once, or join its chunks."""
     input:
-        chunks=chunk_files("npz"),
-        calls=chunk_files("calls"),
+        chunks=chunks_of_part("npz"),
+        calls=chunks_of_part("calls"),
     output:
         index="work/genotypes/{part}.npz",
         calls="work/genotypes/{part}.calls",

@@ -7,7 +7,7 @@ def each_trait(name, label=None):
     return [report(path, category=trait, labels={"result": label}) if label else path for trait, path in paths.items()]
 
 
-def chunk_files(suffix):
+def chunks_of_part(suffix):
     """The files that the chunks of a job's genotype file were read into."""
     return lambda wildcards: [
         f"work/chunks/{wildcards.part}/{chunk}.{suffix}" for chunk in range(IMPORT_CHUNKS[int(wildcards.part)])

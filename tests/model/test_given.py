@@ -64,7 +64,7 @@ def test_scores_are_those_of_a_new_fit(kind, missing):
 
 
 @pytest.mark.parametrize(("kind", "missing"), [("continuous", 0), ("continuous", 0.05), ("binary", 0.05)])
-def test_a_mixed_model_comes_close_to_a_new_fit(kind, missing, tmp_path):
+def test_a_mixed_model_gives_the_scores_of_a_new_fit(kind, missing, tmp_path):
     rng = np.random.default_rng(0)
     background, _, _ = write_families(tmp_path)
     refit = partial(refit_mixed, grm=grm_of(tmp_path, open_store(tmp_path, tmp_path / "cohort.bed")), chromosomes=())
@@ -77,5 +77,4 @@ def test_a_mixed_model_comes_close_to_a_new_fit(kind, missing, tmp_path):
     again = fit_among(y, kind, age | {"lead": lead}, refit).model
     expected = z_of_calls(again.null(), calls[:, again.people])
     assert np.isnan(found).tolist() == np.isnan(expected).tolist() == [False] * 39 + [True]
-    assert found[:-1] == pytest.approx(expected[:-1], rel=0.1, abs=0.3)  # a new fit has new variance components
-    assert np.std(found[:-1]) == pytest.approx(np.std(expected[:-1]), rel=0.07)
+    assert found[:-1] == pytest.approx(expected[:-1], abs=0.03)

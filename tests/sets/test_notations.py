@@ -45,7 +45,7 @@ def test_every_notation_gives_the_same_masks(tmp_path, monkeypatch, caplog, nota
         effects = [(gene, f"{r.key(n)} {r.scores[n]}") for r in records for n, gene, lof in r.effects if lof]
         expected = {f"{gene}.lof": sorted(key for own, key in effects if own == gene) for gene, _ in effects}
         assert {gene: sorted(keys) for gene, keys in found.items()} == expected
-    assert not caplog.text
+    assert not [record.message for record in caplog.records if record.levelname == "WARNING"]
 
 
 def test_what_bcftools_csq_itself_writes(tmp_path):

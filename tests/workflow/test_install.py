@@ -101,10 +101,7 @@ def test_the_environments_solve_fit_in_3_gb_and_give_the_examples_results(tmp_pa
     for test in ("hc", "bj", "diggof"):
         gap = np.abs(np.log(found[f"p_{test}"] / expected[f"p_{test}"])).dropna()
         print(f"{test}: {(gap == 0).sum()} of {len(gap)} p-values are equal; the largest log ratio is {gap.max():.2g}")
-        # Another BLAS rounds differently, so a few genes get other draws, and then differ as two seeds would.
-        errors = [genes[f"rel_se_{test}"][gap.index] for genes in (found, expected)]
-        assert (gap <= errors[1] + 1e-4).mean() > 0.99
-        assert (gap <= 3 * np.hypot(*errors) + 1e-4).all()
+        assert (gap <= expected[f"rel_se_{test}"][gap.index] + 1e-4).all()
 
 
 @pytest.mark.slow

@@ -50,7 +50,7 @@ def schema() -> Node:
     for key, names in (("tests", TESTS), ("methods", METHODS)):
         node = document["properties"][key]
         node["description"] = node["description"].format(**{key: ", ".join(names)})
-    document["properties"]["traits"]["additionalProperties"]["properties"]["type"]["enum"] += TRAIT_TYPES
+    document["properties"]["traits"]["additionalProperties"]["properties"]["type"]["enum"] = ["auto", *TRAIT_TYPES]
 
     def inline(node: Any) -> Any:
         if not isinstance(node, dict):

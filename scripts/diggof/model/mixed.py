@@ -30,7 +30,8 @@ class MixedNull(NullModel):
     weights: Floats
     residuals: Floats  # Py, divided by the root of the dispersion
     risks: Floats  # of a binary trait, given each person's random effect; empty for a continuous one
-    scale: float = 1.0  # the root of the dispersion
+    scale: float  # the root of the dispersion
+    values: Floats  # the trait, from which the model is fitted again with a lead variant
 
     @cached_property
     def informative(self) -> Bools:

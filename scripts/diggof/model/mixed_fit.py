@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy import special
 
 from diggof.arrays import Bools, Floats
 from diggof.model.design_matrix import Design, build_design
-from diggof.model.glm import Fit, estimates_table
+from diggof.model.glm import Fit, estimates_table, fit_glm
 from diggof.model.interface import NullModel
 from diggof.model.mixed import MixedNull
 from diggof.model.refit import PlainTrait, Refit
@@ -48,6 +49,18 @@ def refit_mixed(trait: PlainTrait, grm: Grm, chromosomes: Collection[str]) -> Re
     return Refit(
         parts, estimates, {"mixed_model": _summary(fit, grm, whole.family_share, binary=trait.kind == "binary")}
     )
+
+
+def with_covariates(model: MixedNull, covariates: pd.DataFrame, kept: Bools, *, new_family_share: bool) -> MixedNull:
+    """The model fitted again among its `kept` people. Choosing the family share anew takes several more fits."""
+    kind, values = "binary" if len(model.risks) else "continuous", model.values[kept]
+    fit = partial(fit_glm, values, kind)
+    trait = PlainTrait("", kind, values, model.people[kept], covariates, None, fit(covariates), fit)
+    problem = _Problem(trait, Grm.load(model.grm), covariates, trait.fitted)
+    problem.family_share = model.family_share
+    if new_family_share:
+        problem.choose_family_share()
+    return problem.model(model.left_out, problem.fit(model.left_out, model.ratio, None, _LEFT_OUT))
 
 
 class _Problem:
@@ -94,7 +107,8 @@ class _Problem:
     def model(self, left_out: str | None, fit: MixedFit) -> MixedNull:
         risks = special.expit(fit.predictor) if self._binary else np.empty(0)
         related, scale = (str(self._grm.path), left_out, self._trait.people, self.family_share), fit.dispersion**0.5
-        return MixedNull(*related, self._design, fit.ratio, fit.weights, fit.residuals / scale, risks, scale)
+        fitted = fit.ratio, fit.weights, fit.residuals / scale, risks, scale
+        return MixedNull(*related, self._design, *fitted, self._trait.values)
 
 
 def _summary(fit: MixedFit, grm: Grm, family_share: float, *, binary: bool) -> dict[str, Any]:

@@ -11,7 +11,6 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from diggof import wording
 from diggof.engine.pvalues.methods import caveat
 from diggof.engine.spec import parse_test
 from diggof.names import safe_name
@@ -31,6 +30,7 @@ from diggof.report.references import cited_in
 from diggof.report.run import Run, RunFiles, Trait, read_run
 from diggof.report.top_genes import members_text, signal_pattern
 from diggof.status import Status
+from diggof.wording import counted, number_text, p_text, share_text
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _ROWS_IN_ALL = 110_000  # of the gene tables, which then take about 5 MB
@@ -207,8 +207,6 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(
-        p=wording.p_text, share=wording.share_text, counted=wording.counted, number=wording.number_text
-    )
+    environment.filters.update(p=p_text, share=share_text, counted=counted, number=number_text)
     environment.globals.update(_LIMITS, NO_CHROMOSOME=NO_CHROMOSOME)
     return environment.get_template("report.html")

@@ -140,7 +140,8 @@ def test_every_public_example_is_read_or_has_no_genotypes(shared, tmp_path):
 
 def test_public_haploid_calls_agree_between_vcf_and_pgen(shared, tmp_path):
     vcf, pgen = (open_store(tmp_path, shared / f"data/formats/all_ploidy.{end}") for end in ("vcf.gz", "pgen"))
-    assert vcf.variants.equals(pgen.variants)
+    # A VCF alone vouches for its reference alleles.
+    assert vcf.variants.equals(pgen.variants.assign(ref_known=True))
     rows = np.flatnonzero(vcf.variants["status"] == "ok")
     assert_array_equal(vcf.read(rows), pgen.read(rows))
 
