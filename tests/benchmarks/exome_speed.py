@@ -38,7 +38,7 @@ def timed_run(folder, name, env=None, **settings):
 def ten_traits(folder):
     people, start = folder / "people.tsv", children_cpu()
     model = ["--pheno", people, "--pheno-name", "t0", "--covar", people, "--covar-name", *exomes.COVARIATES]
-    run_tool("plink2", "--bfile", folder / "c", *model, "--glm", "hide-covar", "--threads", 2, "--out", folder / "gwas")
+    run_tool("plink2", "--bfile", folder / "c", *model, "--glm", "hide-covar", "--out", folder / "gwas")
     peer = children_cpu() - start
     plain, _ = timed_run(folder, "ten_traits", traits=exomes.TRAITS)
     print(f"plink2 --glm, one trait: {peer:.0f} s of CPU; ratio {plain / peer:.2f}", flush=True)

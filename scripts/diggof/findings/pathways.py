@@ -13,6 +13,7 @@ from diggof.findings.loci import FLANK
 from diggof.findings.pathway_files import Pathways, indicators
 from diggof.findings.regression import Estimates, Regression
 from diggof.names import significance_threshold
+from diggof.status import Status
 
 FEWEST_GENES = 50  # in the run
 
@@ -28,7 +29,7 @@ _SMALLEST_P = 5e-324
 
 
 class PathwayStatus(StrEnum):
-    OK = "ok"
+    OK = Status.OK
     UNKNOWN = "no gene is in the gene table"
     UNTESTED = "no gene was tested"
     TOO_SMALL = "only one gene was tested"

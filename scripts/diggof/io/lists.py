@@ -24,6 +24,7 @@ from diggof.io.tables.decoding import open_text
 from diggof.io.tables.reader import Header, find_header, read_columns
 from diggof.io.tables.separators import SPACES, Row, detect_separator, first_lines, is_blank, read_rows, split_loosely
 from diggof.io.tables.values import fold, show
+from diggof.status import Status
 
 log = logging.getLogger(__name__)
 
@@ -76,7 +77,7 @@ def find_variants(names: Sequence[str], variants: pd.DataFrame) -> Ints:
     asked, rows, fits = index.by_name(list(names))
     usable = np.ones(len(rows), dtype=bool)
     if "status" in variants:
-        usable = (variants["status"].iloc[rows] == "ok").to_numpy()
+        usable = (variants["status"].iloc[rows] == Status.OK).to_numpy()
     as_written = usable & (fits == Fit.LITERAL)
     usable = as_written | (usable & ~np.isin(asked, asked[as_written]))
     counts = np.bincount(asked[usable], minlength=len(names))

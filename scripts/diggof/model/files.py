@@ -2,9 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
-from functools import lru_cache
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ import numpy as np
 
 from diggof.io import npz
 from diggof.model.interface import Adjustment
-from diggof.model.trait_model import TraitModel
+from diggof.model.trait_model import LazyParts, TraitModel
 from diggof.trait_types import TRAIT_TYPES
 
 # The modules that hold models, which are dataclasses of arrays, numbers, text and other such dataclasses.
@@ -50,7 +50,7 @@ def load_models(path: str | Path) -> dict[str, TraitModel[Any]]:
     """The models by trait. A part is read when it is asked for."""
     file = _File(path)
     return {
-        name: TraitModel(file.build(people), file.build(males), _Parts(file, parts))
+        name: TraitModel(file.build(people), file.build(males), LazyParts(parts, partial(file.part, parts)))
         for name, (people, males, parts) in json.loads(npz.load_array(path, "index").tobytes()).items()
     }
 
@@ -59,6 +59,9 @@ class _File:
     def __init__(self, path: str | Path) -> None:
         self._path = path
         self._arrays: WeakValueDictionary[str, Any] = WeakValueDictionary()
+
+    def part(self, entries: Mapping[str, Any], name: str) -> Any:
+        return self.build(entries[name])
 
     def build(self, entry: Any) -> Any:
         if not isinstance(entry, dict):
@@ -69,23 +72,3 @@ class _File:
         if (array := self._arrays.get(entry["array"])) is None:
             array = self._arrays[entry["array"]] = npz.load_array(self._path, entry["array"])
         return array
-
-
-class _Parts(Mapping[str, Any]):
-    """Holds the last two parts used, as a mixed model has a large one for every chromosome."""
-
-    def __init__(self, file: _File, entries: Mapping[str, Any]) -> None:
-        self._entries = entries
-        self._load = lru_cache(2)(lambda key: file.build(entries[key]))
-
-    def __getitem__(self, key: str) -> Any:
-        return self._load(key)
-
-    def __contains__(self, key: object) -> bool:
-        return key in self._entries
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)

@@ -3,9 +3,8 @@
 It is fitted again, as under `condition_on`, and people with no call at the variant are left out.
 """
 
-from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from scipy import special
 from scipy.sparse import csr_array
 
 from diggof.arrays import Bools, Floats
+from diggof.errors import InputError
 from diggof.model.cox import CoxNull
 from diggof.model.cox_fit import fit_cox
 from diggof.model.diagonal import GlmNull
@@ -20,14 +20,14 @@ from diggof.model.glm import fit_glm
 from diggof.model.interface import Block, NullModel, TailCorrection
 from diggof.model.mixed import MixedNull
 from diggof.model.mixed_fit import with_covariates
-from diggof.model.trait_model import TraitModel
+from diggof.model.trait_model import LazyParts, TraitModel
 
 _LARGE_EFFECT = 0.01  # a share of the trait's variance
 
 
 def given_variant(model: TraitModel[NullModel], kind: str, dosages: Floats) -> TraitModel[NullModel]:
     """`dosages` are those of the model's people, NaN where missing. A part that cannot be fitted raises InputError."""
-    return replace(model, parts=_LazyParts(model.parts, lambda name: _given(model.parts[name], kind, dosages)))
+    return replace(model, parts=LazyParts(model.parts, lambda name: _given(model.parts[name], kind, dosages)))
 
 
 def _given(model: NullModel, kind: str, dosages: Floats) -> NullModel:
@@ -42,7 +42,8 @@ def _given(model: NullModel, kind: str, dosages: Floats) -> NullModel:
         covariates = _covariates(model.linear.basis[1:, kept], dosages[kept])
         events = np.rint(model.residuals + model.expected)[kept]
         return _Among(fit_cox(model.last[kept] * 1.0, events, covariates, np.log(model.hazards[kept])).model, kept)
-    assert isinstance(model, GlmNull)
+    if not isinstance(model, GlmNull) or kind not in ("binary", "continuous", "count"):
+        raise InputError(f"The model of a {kind} trait cannot be fitted again from its own terms.")
     weights, residuals = model.weights[kept], model.residuals[kept] * np.sqrt(model.dispersion)
     covariates = _covariates(model.basis[1:, kept] / weights, dosages[kept])
     if kind == "continuous":
@@ -89,22 +90,3 @@ class _Among(NullModel):
             return block
         own = block[:, np.flatnonzero(self._kept)]
         return own if isinstance(own, csr_array) else np.ascontiguousarray(own - own.mean(axis=1, keepdims=True))
-
-
-class _LazyParts(Mapping[str, NullModel]):
-    """Makes each part of a trait's model when it is first used."""
-
-    def __init__(self, names: Mapping[str, object], make: Callable[[str], NullModel]) -> None:
-        self._names, self._make = names, cache(make)
-
-    def __getitem__(self, name: str) -> NullModel:
-        return self._make(name)
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._names
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
-
-    def __len__(self) -> int:
-        return len(self._names)

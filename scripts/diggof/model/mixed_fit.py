@@ -107,8 +107,8 @@ class _Problem:
     def model(self, left_out: str | None, fit: MixedFit) -> MixedNull:
         risks = special.expit(fit.predictor) if self._binary else np.empty(0)
         related, scale = (str(self._grm.path), left_out, self._trait.people, self.family_share), fit.dispersion**0.5
-        fitted = fit.ratio, fit.weights, fit.residuals / scale, risks, scale
-        return MixedNull(*related, self._design, *fitted, self._trait.values)
+        residuals = fit.residuals / scale
+        return MixedNull(*related, self._design, fit.ratio, fit.weights, residuals, risks, scale, self._trait.values)
 
 
 def _summary(fit: MixedFit, grm: Grm, family_share: float, *, binary: bool) -> dict[str, Any]:

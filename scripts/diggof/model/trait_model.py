@@ -1,9 +1,9 @@
 """Who is analysed for a trait, and which of its models serves a gene."""
 
 import hashlib
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Generic, TypeVar
 
 from diggof.arrays import Bools, Ints
@@ -35,3 +35,22 @@ class TraitModel(Generic[Model_co]):
     def people_identity(self) -> bytes:
         """Equal for traits of the same people."""
         return hashlib.sha256(self.people.tobytes()).digest()
+
+
+class LazyParts(Mapping[str, Model_co]):
+    """Makes each part when it is used. It holds the last two, as a mixed model has a large one for every chromosome."""
+
+    def __init__(self, names: Collection[str], make: Callable[[str], Model_co]) -> None:
+        self._names, self._make = names, lru_cache(2)(make)
+
+    def __getitem__(self, name: str) -> Model_co:
+        return self._make(name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)

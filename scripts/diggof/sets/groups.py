@@ -34,6 +34,7 @@ from diggof.sets.membership import (
 )
 from diggof.sets.weights import WeightSource
 from diggof.settings import GroupSettings
+from diggof.status import Status
 
 log = logging.getLogger(__name__)
 
@@ -172,6 +173,6 @@ def _as_groups(membership: Membership, index: VariantIndex, source: WeightSource
         weights = source.completed(highest(repeats, weights, len(pairs)), owners, index.order[ranks], index)
     sizes = np.bincount(owners, minlength=len(table))
     extras = [name for name in ("mask", "gene_id", "n_unmatched") if name in table and (table[name] != "").any()]
-    table = table.assign(n_variants=sizes, status=table["status"].where(sizes == 0, "ok"))
+    table = table.assign(n_variants=sizes, status=table["status"].where(sizes == 0, Status.OK))
     table = table[["gene", "chrom", "start", "end", "n_variants", "status", *extras]]
     return Groups(table, np.append(0, np.cumsum(sizes)), index.order[ranks], weights)

@@ -18,6 +18,7 @@ from diggof.io.tables.values import show
 from diggof.sets.conditions import Condition
 from diggof.sets.membership import Membership
 from diggof.settings import GroupSettings, MaskSettings
+from diggof.status import Status
 
 log = logging.getLogger(__name__)
 
@@ -80,7 +81,7 @@ class Masks:
         own = None
         if "freq" in index.variants:
             freq = index.variants["freq"].to_numpy(float)
-            dropped = (index.variants["status"] != "ok").to_numpy()
+            dropped = (index.variants["status"] != Status.OK).to_numpy()
             own = np.where(np.isnan(freq) & dropped, 0, np.minimum(freq, 1 - freq))
         if self._frequencies is None:
             return own

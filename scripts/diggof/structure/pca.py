@@ -8,7 +8,7 @@ import pandas as pd
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.errors import InputError
-from diggof.status import passed_qc
+from diggof.status import Status, passed_qc
 from diggof.store.counts import minor, share
 from diggof.store.genotypes import Genotypes
 from diggof.store.products import WIDTH, StandardisedCalls
@@ -58,7 +58,7 @@ def principal_components(
     Each has length 1, and its largest entry is positive. Given `pairs` of relatives, that holds among a set of
     unrelated people, who alone shape the components. The others are projected onto them.
     """
-    everyone = (people["status"] == "ok").to_numpy()
+    everyone = (people["status"] == Status.OK).to_numpy()
     kept = everyone if pairs is None else _unrelated(everyone, pairs, k)
     rows = choose_markers(genotypes, common_rows(variants), kept).rows
     if len(rows) < (needed := max(MIN_MARKERS, 2 * k)):

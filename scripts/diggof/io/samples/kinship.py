@@ -67,7 +67,7 @@ def _related_rows(header: Header, columns: list[int], kinship: int, level: float
     """Unfiltered tables list every pair, so only the rows above `level` are held."""
     columns = list(dict.fromkeys(columns))
     cells: dict[int, list[str]] = {column: [] for column in columns}
-    lines = [np.empty(0, dtype=np.int64)]
+    lines: list[Ints] = [np.empty(0, dtype=np.int64)]
     if first_lines(header.path)[-1][0] > header.line:  # a cohort without relatives leaves only the header
         for part in stream_columns(header, columns):
             # PLINK 2 writes these where a person has no heterozygous call.

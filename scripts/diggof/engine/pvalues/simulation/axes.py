@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from diggof.arrays import Floats
+from diggof.arrays import Bools, Floats
 from diggof.engine.pvalues.problem import Null
 
 # Without large blocks of LD, or with many of one size, a tail has more corners than a mixture can cover.
@@ -52,7 +52,7 @@ def _distinct(rows: Floats, sided: int) -> Floats:
     rows = (rows / np.maximum(np.linalg.norm(rows.astype(float), axis=1, keepdims=True), 1e-30)).astype(np.float32)
     rows[np.abs(rows) < 1e-12] = 0.0  # subnormal numbers would slow every product
 
-    def alike(some: Floats, others: Floats) -> Floats:
+    def alike(some: Floats, others: Floats) -> Bools:
         cosines = some @ others.T
         return (np.abs(cosines) if sided == 2 else cosines) > ALIKE
 

@@ -47,7 +47,7 @@ class Search:
 
     def tails(self) -> list[Tail]:
         """The answer to each goal."""
-        sizes: dict[int | Goal, float] = dict.fromkeys(filter(self._lacks_ratio, self.goals), 0)
+        sizes: dict[int | Goal, float] = {goal: 0 for goal in self.goals if self._lacks_ratio(goal)}
         for rows in filter(len, self.candidates.values()):
             sizes |= self._begin(rows[self.floors[rows] <= self.floors[rows].min()])
         while True:
