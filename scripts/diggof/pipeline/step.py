@@ -93,9 +93,10 @@ def named(notes: list[dict[str, str]], paths: Iterable[str]) -> list[dict[str, s
 
 
 def _usage() -> str:
-    used = resource.getrusage(resource.RUSAGE_SELF)
-    megabytes = used.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    return f"used: {used.ru_utime + used.ru_stime:.2f} s of CPU, {megabytes:.0f} MB of memory\n"
+    usages = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    seconds = sum(used.ru_utime + used.ru_stime for used in usages)
+    megabytes = max(used.ru_maxrss for used in usages) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return f"used: {seconds:.2f} s of CPU, {megabytes:.0f} MB of memory\n"
 
 
 def _explain(error: Exception, rule: str) -> str:
