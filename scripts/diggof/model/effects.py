@@ -92,7 +92,7 @@ class Firth:
             return self._everyone, block[row, self._everyone]
         listed = slice(block.indptr[row], block.indptr[row + 1])
         people, g = block.indices[listed], block.data[listed]
-        if self._shares[people].sum() * abs(z) > _FEW:
+        if self._shares[people] @ np.minimum(np.abs(g), 1) * abs(z) > _FEW:  # a missing call is no carrier
             return self._everyone, np.bincount(people, g, len(self.weights))[self._everyone].astype(float)
         known = self.weights[people] > 0
         return people[known], g[known]

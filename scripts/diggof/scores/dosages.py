@@ -49,13 +49,13 @@ class SparseDosages:
     def __init__(self, carriers: Carriers) -> None:
         matrix, self._usual = carriers.differences, carriers.usual
         self._shape, self._people = matrix.shape, matrix.indices
-        self._rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+        self._starts, self._sizes = matrix.indptr[:-1], np.diff(matrix.indptr)
         self._missing = np.isnan(matrix.data)
         self._known = np.where(self._missing, 0, matrix.data)
         self.called: Ints = matrix.shape[1] - self._by_row(self._missing).astype(int)
         sums = self._by_row(self._known)
         self.totals: Floats = sums + self._usual * self.called
-        filled = np.where(self._missing, (sums / np.maximum(self.called, 1))[self._rows], self._known)
+        filled = np.where(self._missing, np.repeat(sums / np.maximum(self.called, 1), self._sizes), self._known)
         self.block = csr_array((filled, matrix.indices, matrix.indptr), matrix.shape)
 
     def count(self, copies: Floats) -> tuple[Floats, Floats]:
@@ -68,16 +68,21 @@ class SparseDosages:
         major = freq > 0.5
         if (major != (self._usual == 2)).any():  # the cohort's minor allele is the major one of the trait's people
             dosages = np.repeat(self._usual[:, None], n_people, axis=1)
-            dosages[self._rows, self._people] += np.where(self._missing, np.nan, self._known)
+            dosages[np.repeat(np.arange(n_rows), self._sizes), self._people] += np.where(
+                self._missing, np.nan, self._known
+            )
             return DenseDosages(dosages).largest_minor(freq)
         largest = np.zeros(n_people)
-        np.maximum.at(largest, self._people, np.abs(self._known))
-        uncalled, times = np.unique(self._people[self._missing], return_counts=True)
-        largest[uncalled[times == n_rows]] = np.nan
+        carried = np.flatnonzero(self._known)
+        np.maximum.at(largest, self._people[carried], np.abs(self._known[carried]))
+        if (self.called < n_people).all():
+            largest[np.bincount(self._people[self._missing], minlength=n_people) == n_rows] = np.nan
         return largest
 
     def _by_row(self, values: Any) -> Floats:
-        return np.bincount(self._rows, weights=values, minlength=self._shape[0]).astype(float)
+        sums, filled = np.zeros(self._shape[0]), self._sizes > 0
+        sums[filled] = np.add.reduceat(values, self._starts[filled], dtype=float)
+        return sums
 
 
 Dosages = DenseDosages | SparseDosages

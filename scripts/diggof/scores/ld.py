@@ -1,6 +1,7 @@
 """The correlation of a gene's scores: LD, weighted and adjusted for the covariates."""
 
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
 from diggof.arrays import Floats, Ints
 from diggof.model.interface import Adjustment, Block
@@ -26,6 +27,10 @@ def correlation(selection: Selection, model: Adjustment, extra: Block | None = N
     last = np.array([n - 1])
     for number, piece in enumerate(pieces):
         block = selection.read(piece).block
+        if isinstance(block, csr_array) and isinstance(extra, csr_array):  # one product serves both
+            both = np.append(piece, last)
+            fill(both, both, model.covariance(vstack([block, extra], format="csr")))
+            continue
         fill(piece, piece, model.covariance(block))
         for earlier in pieces[:number]:
             fill(earlier, piece, model.covariance(selection.read(earlier).block, block))
