@@ -26,7 +26,8 @@ def require_distinct(config: Config, table: SampleTable) -> None:
 def check_covariates(trait: str, covariates: pd.DataFrame, status: pd.Series) -> None:
     """Say whom each covariate costs, and stop on one with a category for each person."""
     kept = (status == Status.OK).to_numpy()
-    losses = {name: int((status == f"missing {name}").sum()) for name in covariates}
+    reasons = status[~kept].value_counts()
+    losses = {name: int(reasons.get(f"missing {name}", 0)) for name in covariates}
     total = kept.sum() + sum(losses.values())
     for name, lost in losses.items():
         if lost:

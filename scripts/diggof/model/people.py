@@ -22,10 +22,12 @@ log = logging.getLogger(__name__)
 def complete_people(name: str, trait: Trait, covariates: pd.DataFrame, status: pd.Series) -> pd.Series:
     """`status`, with the first value that each remaining person lacks. Stops if the rest cannot be tested."""
     status = status.astype("str")
-    status[(status == Status.OK) & np.isnan(trait.values)] = "missing trait"
-    for column, values in covariates.items():
-        status[(status == Status.OK) & values.isna().to_numpy()] = f"missing {column}"
-    y = trait.values[(status == Status.OK).to_numpy()]
+    kept = (status == Status.OK).to_numpy()
+    gaps = [("trait", np.isnan(trait.values)), *((name, own.isna().to_numpy()) for name, own in covariates.items())]
+    for column, lacking in gaps:
+        if (lost := kept & lacking).any():
+            status[lost], kept = f"missing {column}", kept & ~lost
+    y = trait.values[kept]
     survival = trait.kind == "survival"
     if len(y) == 0 or (not y.any() if survival else np.ptp(y) == 0):
         fault = "has no events" if survival else "does not vary"

@@ -1,6 +1,7 @@
 """What every workflow script shares: its log, its notes, and outputs that appear whole or not at all."""
 
 import errno
+import gc
 import json
 import logging
 import resource
@@ -54,6 +55,7 @@ def step(snakemake: Any) -> Iterator[dict[str, Any]]:
     success. An output named `notes` receives what the library logged. A failure ends the rule's log with
     one line that starts with ERROR_PREFIX, which the workflow prints last.
     """
+    gc.freeze()  # the collector need not search the imported modules, now or at exit
     log = Path(snakemake.log[0])
     hidden = f".partial-{snakemake.rule}-{log.stem}"
     drafts = {str(path): Path(path).parent / hidden / Path(path).name for path in snakemake.output}

@@ -9,7 +9,7 @@ import pandas as pd
 
 from diggof.arrays import Floats, Ints
 from diggof.errors import InputError
-from diggof.io.samples.traits import MISSING_CODE, distinct_values, read_measurements
+from diggof.io.samples.traits import MISSING_CODE, distinct_values, is_measured, read_measurements
 from diggof.io.tables.reader import Table
 from diggof.io.tables.values import fold, show, to_number
 
@@ -30,6 +30,8 @@ def read_covariate(table: Table, column: int, *, categorical: bool) -> Floats | 
     """Numbers with NaN where missing, or categories if the column holds only words or is declared so."""
     cells = table.columns[column]
     where = f'{table.header.path.name}: covariate "{table.header.names[column]}"'
+    if not categorical and is_measured(cells):
+        return read_measurements(table, column, _NUMBER_OR_DECLARE)
     numbers, words = distinct_values(cells)
     if not numbers and not words:
         raise InputError(f"{where} has no value for anyone with genotypes. Fill it in, or leave it out.")

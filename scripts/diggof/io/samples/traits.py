@@ -71,6 +71,12 @@ def distinct_values(cells: list[str]) -> tuple[list[str], list[str]]:
     return distinct[~np.isnan(values) & (values != MISSING_CODE)].tolist(), words
 
 
+def is_measured(cells: list[str]) -> bool:
+    """Whether a column's first rows already show it to be a measurement, which spares a pass over the rest."""
+    numbers, words = distinct_values(cells[:200])
+    return len(numbers) >= 50 and not words
+
+
 def read_measurements(table: Table, column: int, fix: str = "Use a number, or NA if it is missing.") -> Floats:
     """A column's numbers, NaN where missing or -9. Warns of what may be misjudged either way."""
     values = table.numbers(column, fix)
@@ -100,7 +106,8 @@ def read_trait(table: Table, column: int, spec: TraitSettings, *, all_cells: lis
     kind, case = spec.type, spec.case
     if case is not None and kind not in ("auto", "binary"):
         raise InputError(f"{where} is {kind}, so it has no cases. Remove its `case` setting.")
-    numbers, words = distinct_values(table.columns[column])
+    cells = table.columns[column]
+    numbers, words = distinct_values(cells[:200] if is_measured(cells) else cells)
     if words and not numbers and kind in ("auto", "binary"):
         trait = Trait("binary", _from_words(table, column, words, case, where))
     else:

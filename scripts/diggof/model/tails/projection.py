@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -65,7 +66,12 @@ class Projection:
 
     def directions(self, people: Ints | slice = slice(None)) -> Floats:
         """(terms, people): the covariates, centred and orthonormal under the weights."""
-        return (self.basis[:, people] - self._centre[:, None] * self.weights[people]) * self._inverse[people]
+        return np.ascontiguousarray(self._directions[people].T)
+
+    @cached_property
+    def _directions(self) -> Floats:
+        """(people, terms), so that a carrier's lie side by side in memory."""
+        return np.ascontiguousarray(((self.basis - self._centre[:, None] * self.weights) * self._inverse).T)
 
     def moments(self, each: Floats) -> Moments:
         directions = self.directions()
