@@ -1,9 +1,11 @@
 """What a run says last: its top genes, or its error and how to resume. Standard library only."""
 
+import errno
 import json
 import math
 import re
 import shlex
+import shutil
 import textwrap
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
@@ -13,6 +15,7 @@ from diggof.names import lead_test
 from diggof.pipeline.outputs import TRANSCRIPT
 from diggof.pipeline.step import ERROR_PREFIX
 
+_LEAST_FREE_BYTES = 1 << 16
 _SHOWN_TRAITS, _SHOWN_LEFTOVERS, _SHOWN_ERROR_LINES = 20, 5, 8
 
 
@@ -62,19 +65,26 @@ def failure(output: Path, command: str, since: float, account: str = "") -> str:
     """
     logs = sorted((path.stat().st_mtime, path) for path in (output / "logs").rglob("*.log"))
     logs = [(changed, path) for changed, path in logs if path != output / TRANSCRIPT]
+    resume = f"Finished steps are kept. Once this is fixed, resume with: {command}"
     for changed, path in logs:
         before, found, error = ("\n" + path.read_text(errors="replace")).rpartition("\n" + ERROR_PREFIX)
         if found and changed >= since - 1:  # file times can be coarser than the clock
-            resume = f"Finished steps are kept. Once this is fixed, resume with: {command}"
             if "Traceback (most recent call last)" in before:
                 resume = f"The traceback is in {_short(path)}.\n{resume}"
             return f"\n{resume}\n{ERROR_PREFIX}{error.rstrip()}"
+    if _is_full(output, account):  # so that no step could log it
+        return f"\n{resume}\n{ERROR_PREFIX}the disk that holds {_short(output)} is full. Free some space."
     if any((output / ".snakemake" / "locks").glob("*")):
         return (
             f"\n{ERROR_PREFIX}{_short(output)} is locked by a run that was killed or is still going. "
             f"If none is going, run `{command} --unlock`, then resume with `{command}`."
         )
     return f"\n{account}{ERROR_PREFIX}the run stopped early. {_how_to_resume(command)}"
+
+
+def _is_full(output: Path, account: str) -> bool:
+    said = any(f"[Errno {code}]" in account for code in (errno.ENOSPC, errno.EDQUOT))
+    return said or (output.exists() and shutil.disk_usage(output).free < _LEAST_FREE_BYTES)
 
 
 def unexplained(output: Path, error: str, rule: str) -> str:
