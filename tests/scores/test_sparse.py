@@ -16,7 +16,7 @@ from diggof.store import sparse
 from support.filesets import open_store, write_bed
 from support.models import AS_IN_THE_PAPER, SAFEGUARDS, fitted_cohort, gene_records_of
 
-N, M = 1501, 40
+N, M = 2001, 40
 
 
 def cohorts_of(folder, seed=0, chrom="1"):

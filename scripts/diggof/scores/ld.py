@@ -41,8 +41,9 @@ def correlation(selection: Selection, model: Adjustment, extra: Block | None = N
     scale = np.diag(covariance) ** -0.5
     covariance *= scale
     covariance *= scale[:, None]
-    corr = np.triu(covariance.astype(np.float32))
-    corr += corr.T
+    corr = covariance.astype(np.float32)
+    corr += corr.T  # the two halves may differ by rounding
+    corr /= 2
     np.fill_diagonal(corr, 1)
     return corr
 

@@ -1,6 +1,6 @@
 """The scores that genotypes and summary statistics both give, and that every test reads."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, Self
 
@@ -58,7 +58,7 @@ class VariantScores:
         return cls(freq, mac, n, u, variance, z, np.ones(size, bool), np.zeros(size, np.int8), beta, se)
 
     def columns(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return dict(vars(self))
 
     def __getitem__(self, places: Ints) -> Self:
         return type(self)(**{name: values[places] for name, values in self.columns().items()})

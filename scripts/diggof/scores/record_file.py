@@ -1,7 +1,7 @@
 """Gene scores on disk: a zip archive that is versioned, and indexed by gene.
 
-`index.json` gives the version, the traits and the genes. Under each gene's number there is, for each trait, a JSON
-entry and its arrays in little-endian order. A matrix that several traits share is stored once.
+`index.json` gives the version, the traits and the genes. Under each gene's number there is a line of JSON on
+each trait's record, then their arrays in little-endian order. A matrix that several traits share is stored once.
 """
 
 import json
@@ -41,8 +41,7 @@ def write_records(path: str | Path, traits: Mapping[str, TraitFacts], genes: Ite
                         file.write(np.ascontiguousarray(record.corr, "<f4").ravel().data.cast("B"))
                 entries.append(_entry(record) | {"corr": matrices.setdefault(id(record.corr), len(matrices))})
                 arrays += _arrays(record)
-            archive.writestr(ZipInfo(f"{number}/traits.json"), json.dumps(entries))
-            archive.writestr(ZipInfo(f"{number}/arrays"), b"".join(arrays))
+            archive.writestr(ZipInfo(f"{number}/traits"), b"".join([json.dumps(entries).encode(), b"\n", *arrays]))
         facts = {name: asdict(trait) for name, trait in traits.items()}
         archive.writestr(ZipInfo("index.json"), json.dumps({"version": VERSION, "traits": facts, "genes": numbers}))
 
@@ -66,9 +65,10 @@ class RecordFile:
 
     def __getitem__(self, gene: str) -> dict[str, GeneScores]:
         number = self.genes[gene]
-        data, start = self._archive.read(f"{number}/arrays"), 0
+        entries, _, data = self._archive.read(f"{number}/traits").partition(b"\n")
+        start = 0
         records, matrices = {}, {}
-        for trait, entry in zip(self.traits, json.loads(self._archive.read(f"{number}/traits.json")), strict=True):
+        for trait, entry in zip(self.traits, json.loads(entries), strict=True):
             size = len(entry["keys"])
             markers = np.frombuffer(data, _MARKER, size, start)
             members = np.frombuffer(data, _MEMBER, entry["n_members"], start + markers.nbytes)

@@ -9,10 +9,11 @@ from diggof.arrays import Bools, Floats, Ints
 from diggof.io.genotypes import calls
 from diggof.store.genotypes import Genotypes
 
-MIN_PEOPLE = 1000  # in fewer, dense arithmetic is quicker
+MIN_PEOPLE = 2000  # in fewer, dense arithmetic is quicker
 _SAMPLED_BYTES = 256
 _MOST_UNUSUAL = 0.25  # share of a sparse row's bytes, of four people each, that hold a carrier or a missing call
 _BYTES_AT_ONCE = 1 << 20
+_NO_ROWS = csr_array((0, 0))
 _NO_COPIES, _TWO_COPIES = 0xFF, 0x00
 _FOUR_CODES = ((np.arange(256)[:, None] >> np.arange(0, 8, 2)) & 3).astype(np.uint8).view(np.uint32).ravel()
 # By the bits in which a call differs from the usual one: where that has no copies, then where it has two.
@@ -30,7 +31,7 @@ class Carriers:
     def of_people(self, people: Ints) -> "Carriers":
         """Only these people, whose positions are in increasing order."""
         matrix = self.differences
-        if len(people) == matrix.shape[1]:
+        if len(people) == matrix.shape[1] or not len(self.usual):
             return self
         places = np.minimum(people.searchsorted(matrix.indices), len(people) - 1)
         kept = people[places] == matrix.indices
@@ -40,6 +41,8 @@ class Carriers:
 
     def of_rows(self, places: Ints) -> "Carriers":
         """Only the rows at these places."""
+        if not self.is_sparse[places].any():
+            return _all_dense(len(places))
         own = (self.is_sparse.cumsum() - 1)[places[self.is_sparse[places]]]
         return Carriers(self.is_sparse[places], self.usual[own], self.differences[own])
 
@@ -47,7 +50,9 @@ class Carriers:
 def read_carriers(genotypes: Genotypes, rows: Ints, males: Bools) -> Carriers:
     """On X outside the PARs, the heterozygous calls of `males` become missing, as in `Genotypes.read`."""
     n_people = genotypes.n_people
-    is_sparse = genotypes.plain_calls[rows] & (n_people >= MIN_PEOPLE)
+    if n_people < MIN_PEOPLE:
+        return _all_dense(len(rows))
+    is_sparse = genotypes.plain_calls[rows]
     candidates, step = np.flatnonzero(is_sparse), max(1, _BYTES_AT_ONCE // calls.packed_width(n_people))
     usual, owners, people, values = ([np.empty(0, kind)] for kind in (float, int, int, float))
     for start in range(0, len(candidates), step):
@@ -56,6 +61,8 @@ def read_carriers(genotypes: Genotypes, rows: Ints, males: Bools) -> Carriers:
         sample = packed[:, :: max(1, packed.shape[1] // _SAMPLED_BYTES)]
         none, two = ((sample == byte).mean(axis=1) > 1 - _MOST_UNUSUAL for byte in (_NO_COPIES, _TWO_COPIES))
         is_sparse[places] = chosen = none | two
+        if not chosen.any():
+            continue
         row, person, difference = _unusual_calls(packed if chosen.all() else packed[chosen], two[chosen], n_people)
         if (haploid := genotypes.haploid[rows[places[chosen]]]).any():
             difference[haploid[row] & males[person] & (np.abs(difference) == 1)] = np.nan
@@ -63,10 +70,15 @@ def read_carriers(genotypes: Genotypes, rows: Ints, males: Bools) -> Carriers:
         usual.append(2.0 * two[chosen])
         people.append(person)
         values.append(difference)
-    count = int(is_sparse.sum())
+    if not (count := int(is_sparse.sum())):
+        return _all_dense(len(rows))
     starts = np.concatenate(owners).searchsorted(np.arange(count + 1))
     matrix = csr_array((np.concatenate(values), np.concatenate(people), starts), (count, n_people))
     return Carriers(is_sparse, np.concatenate(usual), matrix)
+
+
+def _all_dense(n_rows: int) -> Carriers:
+    return Carriers(np.zeros(n_rows, bool), np.empty(0), _NO_ROWS)
 
 
 def _unusual_calls(packed: calls.Bytes, two_copies: Bools, n_people: int) -> tuple[Ints, Ints, Floats]:
