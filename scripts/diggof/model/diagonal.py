@@ -13,6 +13,8 @@ from diggof.model.interface import Adjustment, Block, NullModel, TailCorrection,
 from diggof.model.tails.binary import BinaryTail
 from diggof.model.tails.residual import ResidualTail
 
+_WEIGHTED_CALLS, _LEAST_PEOPLE = 1 << 15, 2048
+
 
 @dataclass(frozen=True, eq=False)
 class DiagonalAdjustment(Adjustment):
@@ -27,6 +29,9 @@ class DiagonalAdjustment(Adjustment):
         return unexplained(total, np.square(fitted).sum(axis=1))
 
     def covariance(self, block: Block, other: Block | None = None) -> Floats:
+        if other is None and isinstance(block, np.ndarray):
+            explained = self._projected(block)
+            return self._dense_gram(block) - explained @ explained.T
         left, explained = self._weighted(block), self._projected(block)
         right, both = (left, explained) if other is None else (self._weighted(other), self._projected(other))
         if isinstance(right, csr_array) and right.shape[0] == 1:
@@ -45,6 +50,16 @@ class DiagonalAdjustment(Adjustment):
     @cached_property
     def _basis_by_person(self) -> Floats:
         return np.ascontiguousarray(self.basis.T)
+
+    def _dense_gram(self, block: Floats) -> Floats:
+        """G W G', some people at a time, as fresh memory for a weighted copy costs more than the product."""
+        if self._unweighted:
+            return block @ block.T
+        gram, step = np.zeros((len(block), len(block))), max(_WEIGHTED_CALLS // len(block), _LEAST_PEOPLE)
+        for start in range(0, block.shape[1], step):
+            part = block[:, start : start + step] * self.root_weights[start : start + step]
+            gram += part @ part.T
+        return gram
 
     def _projected(self, block: Block) -> Floats:
         return block @ (self._basis_by_person if isinstance(block, csr_array) else self.basis.T)
