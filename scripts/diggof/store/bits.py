@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import njit, types
 
 from diggof.arrays import Bools, Ints
 from diggof.compiled import intrinsic
@@ -49,6 +49,21 @@ def people_mask(people: Bools) -> Ints:
     bits = np.zeros((1, 2 * len(people)), dtype=bool)
     bits[0, ::2] = people
     return as_words(np.packbits(bits, axis=1, bitorder="little"))[0]
+
+
+@njit(cache=True)
+def transpose_bits(square: Ints) -> None:
+    """In 64 words, exchange bit j of word i with bit i of word j, by swapping ever smaller corners."""
+    width, kept = 32, np.uint64(0xFFFFFFFF)
+    while width:
+        shift = np.uint64(width)
+        for corner in range(0, 64, 2 * width):
+            for row in range(corner, corner + width):
+                swapped = ((square[row] >> shift) ^ square[row + width]) & kept
+                square[row] ^= swapped << shift
+                square[row + width] ^= swapped
+        width //= 2
+        kept ^= kept << np.uint64(width)
 
 
 @intrinsic

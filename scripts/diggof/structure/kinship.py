@@ -13,7 +13,7 @@ from numba import njit
 from diggof.arrays import Floats, Ints
 from diggof.io import npz
 from diggof.progress import progress
-from diggof.store.bits import ONE, popcount, word_blocks
+from diggof.store.bits import PEOPLE_PER_WORD, popcount, transpose_bits, word_blocks
 from diggof.store.counts import minor, share
 from diggof.store.genotypes import Genotypes
 from diggof.structure.pruning import Markers
@@ -150,23 +150,22 @@ def _by_person(genotypes: Genotypes, rows: Ints, people: Ints) -> Ints:
     """Bit planes over `rows`, (people, 3, words): homozygous, the call's high bit, and heterozygous."""
     planes = np.zeros((len(people), 3, -(-len(rows) // 64)), dtype=np.uint64)
     for block, words in word_blocks(genotypes, rows, "Reading markers"):
-        _transpose(words.view(np.uint8), people, block.start // 64, planes)
+        _transpose(words, people, block.start // 64, planes)
     return planes
 
 
 @njit(cache=True)
-def _transpose(packed: Ints, people: Ints, first_word: int, planes: Ints) -> None:
-    for start in range(0, packed.shape[0], 64):
-        size = min(64, packed.shape[0] - start)
+def _transpose(words: Ints, people: Ints, first_word: int, planes: Ints) -> None:
+    square = np.empty(64, np.uint64)
+    for start in range(0, words.shape[0], 64):
+        size, word, held = min(64, words.shape[0] - start), first_word + start // 64, -1
         present = ~np.uint64(0) >> np.uint64(64 - size)
         for index in range(people.shape[0]):
-            byte, shift = people[index] // 4, np.uint64(people[index] % 4 * 2)
-            low = high = np.uint64(0)
-            for bit in range(size):
-                call = np.uint64(packed[start + bit, byte]) >> shift
-                low |= (call & ONE) << np.uint64(bit)
-                high |= ((call >> ONE) & ONE) << np.uint64(bit)
-            word = first_word + start // 64
+            column, place = divmod(people[index], PEOPLE_PER_WORD)
+            if column != held:
+                square[:size], square[size:], held = words[start : start + size, column], 0, column
+                transpose_bits(square)
+            low, high = square[2 * place], square[2 * place + 1]
             planes[index, 0, word] = ~(low ^ high) & present
             planes[index, 1, word] = high
             planes[index, 2, word] = high & ~low

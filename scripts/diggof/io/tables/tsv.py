@@ -64,8 +64,11 @@ def _unguarded(table: pd.DataFrame, text: Sequence[str]) -> pd.DataFrame:
 
 def _cells(values: pd.Series) -> list[str]:
     if values.dtype.kind == "f":
-        return ["NA" if value != value else f"{value:.6g}" for value in values.tolist()]
-    cells = [str(value) for value in values.astype(object).where(values.notna(), "NA").tolist()]
+        # Counts and frequencies repeat, so each is worded once. By their bits, as 0 and -0 are written apart.
+        codes, distinct = pd.factorize(values.to_numpy(float, na_value=np.nan).view(np.int64))
+        words = ["NA" if value != value else f"{value:.6g}" for value in distinct.view(float).tolist()]
+        return np.array(words, object)[codes].tolist()
+    cells = list(map(str, values.to_numpy(object, na_value="NA").tolist()))
     if values.dtype.kind in "biu" or not _SUSPECT.search("\0".join(["", *cells])):
         return cells
     return [_text_cell(cell) for cell in cells]

@@ -64,9 +64,9 @@ class Projection:
         self._total = weights.sum()
         self._centre = basis.sum(axis=1) / self._total
 
-    def directions(self, people: Ints | slice = slice(None)) -> Floats:
+    def directions(self, people: Ints | None = None) -> Floats:
         """(terms, people): the covariates, centred and orthonormal under the weights."""
-        return np.ascontiguousarray(self._directions[people].T)
+        return np.ascontiguousarray((self._directions if people is None else self._directions.take(people, axis=0)).T)
 
     @cached_property
     def _directions(self) -> Floats:
