@@ -3,8 +3,8 @@
 import json
 from typing import TYPE_CHECKING
 
+from diggof.io.checksums import checksums
 from diggof.pipeline.step import step
-from diggof.results.run_record import checksums
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -6,7 +6,7 @@ import struct
 import numpy as np
 import pytest
 
-from diggof.pipeline.resources import Size, guess_size, import_chunks, qc_chunks, threads_for
+from diggof.pipeline.resources import Size, guess_size, import_chunks, qc_chunks, threads_for, threads_for_traits
 from support.filesets import random_calls, write_bed, write_vcf
 
 
@@ -42,3 +42,9 @@ def test_only_a_large_cohort_gets_chunks_and_threads(tmp_path):
     ]
     assert [import_chunks(str(file), None) for file in files] == [0, 0, 0]
     assert [import_chunks(str(file), 3) for file in files] == [3, 0, 0]
+
+
+def test_traits_get_processes_only_where_they_repay_the_start():
+    small, large = Size(50_000, 30_000, 4e8), Size(50_000, 1e6, 1e10)
+    assert [threads_for_traits(small, n) for n in (1, 10, 30, 1000)] == [1, 1, 2, 8]
+    assert [threads_for_traits(large, n) for n in (1, 10, 30, 1000)] == [1, 2, 6, 8]

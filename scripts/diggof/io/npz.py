@@ -1,12 +1,16 @@
 """Tables and arrays passed between steps: .npz files that keep every value exactly and hold no pickle."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.lib.npyio import NpzFile
 from numpy.typing import NDArray
+
+Source = str | Path | NpzFile
 
 _END = "\0"  # ends each text cell; no reader lets it into one
 
@@ -30,10 +34,15 @@ def save(path: str | Path, **items: pd.DataFrame | NDArray[Any]) -> None:
         np.savez(file, **arrays)
 
 
-def load_frame(path: str | Path, name: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
+def opened(source: Source) -> AbstractContextManager[NpzFile]:
+    """The file, for many loads that then read its list of contents only once."""
+    return nullcontext(source) if isinstance(source, NpzFile) else np.load(source)
+
+
+def load_frame(path: Source, name: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
     """The data frame saved as `name`, or only those of its `columns` that are asked for."""
     data: dict[str, Any] = {}
-    with np.load(path) as file:
+    with opened(path) as file:
         for key in file.files:
             if not key.startswith(f"{name}/"):
                 continue
@@ -49,15 +58,15 @@ def load_frame(path: str | Path, name: str, columns: Sequence[str] | None = None
     return pd.DataFrame(data)
 
 
-def load_array(path: str | Path, name: str) -> NDArray[Any]:
+def load_array(path: Source, name: str) -> NDArray[Any]:
     """The array saved as `name`."""
-    with np.load(path) as file:
+    with opened(path) as file:
         return file[name]
 
 
-def names(path: str | Path) -> set[str]:
+def names(path: Source) -> set[str]:
     """The names of all that is saved in the file."""
-    with np.load(path) as file:
+    with opened(path) as file:
         return {key.partition("/")[0] for key in file.files}
 
 

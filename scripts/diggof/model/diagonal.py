@@ -1,6 +1,5 @@
 """The models of independent people: the GLM, and the plain correlation of an LD panel."""
 
-import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,6 +10,7 @@ from diggof.arrays import Bools, Floats, Ints
 from diggof.model.effects import Firth
 from diggof.model.interface import Adjustment, Block, NullModel, TailCorrection, row_products, unexplained
 from diggof.model.tails.binary import BinaryTail
+from diggof.model.tails.projection import Projection, shared_projection
 from diggof.model.tails.residual import ResidualTail
 
 _WEIGHTED_CALLS, _LEAST_PEOPLE = 1 << 15, 2048
@@ -41,7 +41,11 @@ class DiagonalAdjustment(Adjustment):
 
     @cached_property
     def identity(self) -> bytes:
-        return hashlib.sha256(self.weights.tobytes() + self.basis.tobytes()).digest()
+        return self._projection.identity
+
+    @cached_property
+    def _projection(self) -> Projection:
+        return shared_projection(self.weights, self.basis)
 
     @cached_property
     def root_weights(self) -> Floats:

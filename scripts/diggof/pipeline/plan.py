@@ -19,7 +19,7 @@ from diggof.io.genotypes.filesets import companions
 from diggof.io.gwas.metadata import metadata_file
 from diggof.io.samples.prediction_list import prediction_files
 from diggof.names import trait_folders
-from diggof.pipeline.resources import default_batches, guess_size, requests
+from diggof.pipeline.resources import default_batches, guess_size, requests, threads_for_traits
 from diggof.settings import Config, GroupSettings, RareSettings, TraitSettings
 from diggof.structure.grm_limits import MAX_DENSE_PEOPLE
 
@@ -27,7 +27,6 @@ GROUP_FILES = ("genes", "sets", "annotations", "frequencies", "mask_file")
 _QC_LISTS = ("keep_samples", "exclude_samples", "keep_variants", "exclude_variants")
 _KEEP_LD_BYTES = 1e9
 _PEOPLE_WITH_PREDICTIONS = 500_000  # times traits, in one job
-_TRAITS_PER_THREAD, _MOST_THREADS = 5, 8  # of the steps that serve all traits in one job
 
 
 class Plan:
@@ -45,7 +44,7 @@ class Plan:
             folders[k]: folders[k : k + self.group_size] for k in range(0, len(folders), self.group_size)
         }
         self.group_of = {trait: first for first, group in self.trait_groups.items() for trait in group}
-        self.trait_threads = min(math.ceil(len(folders) / _TRAITS_PER_THREAD), _MOST_THREADS)
+        self.trait_threads = threads_for_traits(self.size, len(folders))
         self.tests = tests_by_method(config)
         self.needs_signs = needs_signs(config)
         self.test_names = list(self.tests[config.methods[0]])

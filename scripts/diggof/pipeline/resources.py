@@ -17,6 +17,8 @@ _LINE_BYTES = 25  # a guess at a line of a table that cannot be sampled
 _PACKED_ROW_BYTES = 20  # and at a compressed row of summary statistics
 _CHUNK_BYTES, _CHUNK_CALLS, _MOST_CHUNKS = 2e9, 5e10, 200  # a chunk is some minutes of work
 _CALLS_PER_THREAD, _MOST_THREADS = 2e9, 8
+_TRAITS_PER_THREAD = 5
+_SMALL_TABLE = 200_000  # variants, below which a trait takes less time than a process takes to start
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,12 @@ def qc_chunks(size: Size, wanted: int | None) -> int:
 def threads_for(size: Size) -> int:
     """The threads of a job that passes over the whole cohort."""
     return max(1, min(int(size.calls / _CALLS_PER_THREAD), _MOST_THREADS))
+
+
+def threads_for_traits(size: Size, traits: int) -> int:
+    """The processes of a job that serves all traits."""
+    share = _TRAITS_PER_THREAD * (3 if size.variants < _SMALL_TABLE else 1)
+    return min(math.ceil(traits / share), _MOST_THREADS)
 
 
 def capped_batches(wanted: int, table: str) -> int:

@@ -1,18 +1,21 @@
 """The tables in qc/."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from diggof.io.genotypes.people import FEMALE, MALE
-from diggof.qc.run import Outcome
 from diggof.store.genotypes import variant_keys
+
+if TYPE_CHECKING:
+    from diggof.qc.run import Outcome
 
 _SEX_WORDS = {MALE: "male", FEMALE: "female"}
 
 
-def people_table(outcome: Outcome, without_genotypes: Sequence[str]) -> pd.DataFrame:
+def people_table(outcome: "Outcome", without_genotypes: Sequence[str]) -> pd.DataFrame:
     """Everyone in the genotypes, then the sample table's other rows."""
     people = outcome.people
     table = people.assign(**{name: people[name].map(_SEX_WORDS) for name in ("sex", "recorded_sex")})
@@ -39,7 +42,7 @@ def variants_table(variants: pd.DataFrame, traits: Iterable[pd.DataFrame] = ()) 
     return table
 
 
-def relatives_table(outcome: Outcome) -> pd.DataFrame:
+def relatives_table(outcome: "Outcome") -> pd.DataFrame:
     """Each related pair, with what became of its two people."""
     pairs = outcome.pairs
     first, second = (outcome.people.iloc[pairs[side]].reset_index(drop=True) for side in ("first", "second"))

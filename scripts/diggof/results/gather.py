@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from diggof.arrays import Ints
+from diggof.arrays import Floats, Ints
 from diggof.findings.fdr import q_values
 from diggof.genome.chromosomes import sort_key
 from diggof.io import npz
@@ -105,21 +105,24 @@ def top_details(
     genes: pd.DataFrame, lead: str, paths: Sequence[str], trait: str, variants: pd.DataFrame
 ) -> list[GeneDetail]:
     """The scores and LD of the top genes, each of which is among the top of its own batch."""
-    homes = {key: path for path in paths for key in npz.names(path)}
-    details = []
-    for number in genes[f"mlog10p_{lead}"].dropna().astype(float).nlargest(TOP_GENES).index:
-        path = homes[f"markers {number} of {trait}"]
-        markers, corr = (
-            npz.load_frame(path, f"markers {number} of {trait}"),
-            npz.load_array(path, f"corr {number} of {trait}"),
-        )
-        numbers = markers["variant"].to_numpy()
-        ids = _marker_ids(numbers, variants["id"]).tolist()
-        pos = np.where(numbers < 0, 0, variants["pos"].to_numpy()[numbers])
-        gene = genes["gene"][number]
-        z, weights, signed = (markers[name].to_numpy() for name in ("z", "weight", "signed"))
-        details.append(GeneDetail(gene, ids, pos, z, corr if corr.size else None, weights, signed))
-    return details
+    numbers = genes[f"mlog10p_{lead}"].dropna().astype(float).nlargest(TOP_GENES).index
+    details = {}
+    for path in paths:
+        with npz.opened(path) as file:
+            held = npz.names(file)
+            for number in (number for number in numbers if f"markers {number} of {trait}" in held):
+                markers = npz.load_frame(file, f"markers {number} of {trait}")
+                corr = npz.load_array(file, f"corr {number} of {trait}")
+                details[number] = _detail(genes["gene"][number], markers, corr, variants)
+    return [details[number] for number in numbers]
+
+
+def _detail(gene: str, markers: pd.DataFrame, corr: Floats, variants: pd.DataFrame) -> GeneDetail:
+    numbers = markers["variant"].to_numpy()
+    ids = _marker_ids(numbers, variants["id"]).tolist()
+    pos = np.where(numbers < 0, 0, variants["pos"].to_numpy()[numbers])
+    z, weights, signed = (markers[name].to_numpy() for name in ("z", "weight", "signed"))
+    return GeneDetail(gene, ids, pos, z, corr if corr.size else None, weights, signed)
 
 
 def _marker_ids(variants: Ints, ids: pd.Series) -> pd.Series:

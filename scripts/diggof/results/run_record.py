@@ -1,6 +1,5 @@
 """run.json: what was run, on what, and what came of it."""
 
-import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -15,16 +14,6 @@ from diggof.status import Status
 from diggof.version import FORMAT_VERSION
 
 _SHOWN_GENES = 10
-
-
-def checksums(paths: Iterable[str]) -> list[dict[str, Any]]:
-    """The size and SHA-256 of each file."""
-    entries = []
-    for path in paths:
-        with Path(path).open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-        entries.append({"path": path, "bytes": Path(path).stat().st_size, "sha256": digest})
-    return entries
 
 
 def trait_entry(

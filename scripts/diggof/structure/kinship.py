@@ -62,10 +62,10 @@ def king(genotypes: Genotypes, rows: Ints, pairs: Ints) -> pd.DataFrame:
 
 def king_counts(genotypes: Genotypes, rows: Ints, pairs: Ints) -> Ints:
     """Per pair, the `rows` called in both, opposite, and heterozygous in the first, the second and both."""
-    people, places = np.unique(pairs, return_inverse=True)
-    places = np.ascontiguousarray(places.reshape(pairs.shape))
+    paired = np.bincount(pairs.ravel()) > 0
+    people, places = np.flatnonzero(paired), (paired.cumsum() - 1)[pairs]
     counts = np.zeros((len(pairs), 5), dtype=np.int64)
-    size = 64 * max(16, 2**20 // genotypes.n_people)
+    size = 64 * 32 * max(1, 2**16 // genotypes.n_people)  # whole vectors of words
     for start in progress(range(0, len(rows) if len(pairs) else 0, size), "Kinship", unit="block"):
         _compare(_by_person(genotypes, rows[start : start + size], people), places, counts)
     return counts
@@ -205,9 +205,11 @@ def _screen(stages: Ints, terms: Floats, start: int, stop: int, pairs: Ints, n_f
                 both = tile[0, word, a] & homozygous
                 products[a] += popcount(both) - 2 * popcount(both & (tile[1, word, a] ^ high))
         other = terms[0, b, 0], terms[0, b, 1], terms[0, b, 2], terms[0, b, 3]
+        any_near = False
         for a in range(len(products)):
-            near[a] = _is_near(products[a], (own[0, a], own[1, a], own[2, a], own[3, a]), other)
-        for a in range(start, min(b, stop)):
+            near[a] = found = _is_near(products[a], (own[0, a], own[1, a], own[2, a], own[3, a]), other)
+            any_near |= found
+        for a in range(start, min(b, stop) if any_near else start):
             if near[a - start] and _stays_near(stages, terms, a, b, products[a - start]):
                 if n_found < pairs.shape[0]:
                     pairs[n_found, 0], pairs[n_found, 1] = a, b

@@ -13,7 +13,7 @@ _ROWS_AT_ONCE = 100_000
 # A spreadsheet runs a cell that starts so, unless an apostrophe comes first. A lone "-" is an allele.
 _FORMULA = re.compile(r"'*\s*(?:[=@]|[+-].)", re.DOTALL)
 _NEEDS_QUOTES = re.compile(r'["\t\r\n]')
-_SUSPECT = re.compile(r"""\0['\s=@+-]|["\t\r\n]""")
+_ODD_START = re.compile(r"\0['\s=@+-]")
 
 
 def write_table(table: pd.DataFrame, path: str | Path) -> None:
@@ -69,9 +69,12 @@ def _cells(values: pd.Series) -> list[str]:
         words = ["NA" if value != value else f"{value:.6g}" for value in distinct.view(float).tolist()]
         return np.array(words, object)[codes].tolist()
     cells = list(map(str, values.to_numpy(object, na_value="NA").tolist()))
-    if values.dtype.kind in "biu" or not _SUSPECT.search("\0".join(["", *cells])):
-        return cells
-    return [_text_cell(cell) for cell in cells]
+    return cells if values.dtype.kind in "biu" or _all_plain(cells) else [_text_cell(cell) for cell in cells]
+
+
+def _all_plain(cells: list[str]) -> bool:
+    text = "\0" + "\0".join(set(cells))
+    return not (any(letter in text for letter in '"\t\r\n') or _ODD_START.search(text))
 
 
 def _text_cell(cell: str) -> str:

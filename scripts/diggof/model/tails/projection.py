@@ -1,8 +1,10 @@
 """Genotypes less their weighted fit on the covariates, in time that follows the carriers."""
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
 from scipy import sparse
@@ -64,6 +66,10 @@ class Projection:
         self._total = weights.sum()
         self._centre = basis.sum(axis=1) / self._total
 
+    @cached_property
+    def identity(self) -> bytes:
+        return hashlib.sha256(self.weights.tobytes() + self.basis.tobytes()).digest()
+
     def directions(self, people: Ints | None = None) -> Floats:
         """(terms, people): the covariates, centred and orthonormal under the weights."""
         return np.ascontiguousarray((self._directions if people is None else self._directions.take(people, axis=0)).T)
@@ -104,3 +110,11 @@ class Projection:
             each = np.repeat(scale, sizes) * (weighted != 0)
             scaled = np.ascontiguousarray((loadings * scale).T)
             yield some, Carriers(sizes, people, (g - fitted) * each, fitted * each, mean * scale, scaled)
+
+
+_IN_USE: WeakValueDictionary[tuple[int, int], Projection] = WeakValueDictionary()
+
+
+def shared_projection(weights: Floats, basis: Floats) -> Projection:
+    """One for all the traits that hold these very arrays, as linear models of the same people and covariates do."""
+    return _IN_USE.setdefault((id(weights), id(basis)), Projection(weights, basis))

@@ -13,7 +13,7 @@ from scipy import sparse
 from diggof.arrays import Bools, Floats, Ints
 from diggof.model.interface import Block, TailCorrection, row_products
 from diggof.model.tails.law import ResidualLaw
-from diggof.model.tails.projection import Carriers, Moments, Projection
+from diggof.model.tails.projection import Carriers, Moments, shared_projection
 from diggof.model.tails.solver import CUTOFF, normal_size, row_sums, solve_tails
 
 _BINS = 24  # on each side of 0, for a row's adjusted dosages
@@ -35,7 +35,7 @@ class ResidualTail(TailCorrection):
     """
 
     def __init__(self, residuals: Floats, weights: Floats, basis: Floats, strata: Ints | None = None) -> None:
-        self._weights, self._projection = weights, Projection(weights, basis)
+        self._weights, self._projection = weights, shared_projection(weights, basis)
         self._strata = np.zeros(len(weights), dtype=np.intp) if strata is None else strata.astype(np.intp)
         self._stratum_weights, self._stratified = np.bincount(self._strata, weights), bool(self._strata.any())
         known = weights > 0
