@@ -75,15 +75,12 @@ class BinaryTail(TailCorrection):
 
     def _log_p_by_series(self, g: Floats, score: float) -> float:
         """Both tails from one pass over the people, which serves nearly all common variants of a large cohort."""
-        series, power = np.zeros(SERIES_ORDER + 1), g.copy()
-        for order, coefficients in enumerate(self._coefficients, 2):
+        series, power = [0.0, 0.0], g.copy()
+        for coefficients in self._coefficients:
             power *= g
-            series[order] = power @ coefficients
-        slope, curve = polyder(series), polyder(series, 2)
-        t = scores = np.array([score, -score])
-        for _ in range(5):
-            t = t - (polyval(t, slope) - scores) / polyval(t, curve)
-        return float(np.logaddexp(*log_tail(np.abs(t), t * scores - polyval(t, series), polyval(t, curve))))
+            series.append(float(power @ coefficients))
+        tails = np.array([_series_saddlepoint(series, side) for side in (float(score), -float(score))])
+        return float(np.logaddexp(*log_tail(*tails.T)))
 
     def _log_tail(self, g: Floats, score: float) -> float:
         """log P(S >= score), where S has variance 1."""
@@ -145,6 +142,23 @@ def _saddlepoint(g: Floats, logits: Floats, target: float, start: float) -> tupl
             break
         t = t + step if low < t + step < min(high, 4 * t) else min((low + high) / 2, 4 * t)
     return t, max(curvature, 1e-300)
+
+
+def _series_saddlepoint(series: list[float], score: float) -> tuple[float, float, float]:
+    """The arguments of `log_tail` for a polynomial cumulant function. numpy is slow on single numbers."""
+    slope = [order * term for order, term in enumerate(series)][1:]
+    curve = [order * term for order, term in enumerate(slope)][1:]
+    t = score
+    for _ in range(5):
+        t -= (_horner(slope, t) - score) / _horner(curve, t)
+    return abs(t), t * score - _horner(series, t), _horner(curve, t)
+
+
+def _horner(terms: list[float], t: float) -> float:
+    value = 0.0
+    for term in reversed(terms):
+        value = term + value * t
+    return value
 
 
 def _series_coefficients(risks: Floats) -> Floats:
