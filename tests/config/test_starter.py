@@ -21,3 +21,13 @@ def test_weights_that_no_test_takes_draw_a_warning(tmp_path, caplog):
         assert not caplog.text
         warn_of_doubts(load.resolve(raw, tmp_path))
     assert "`weights` is not used" in caplog.text
+
+
+def test_a_two_sided_test_in_a_one_sided_run_draws_a_warning(tmp_path, caplog):
+    raw = {"genotypes": "c.bed", "samples": "s.tsv", "traits": ["y"], "genes": "g.bed", "tests": ["hc", "gbj"]}
+    with caplog.at_level(logging.WARNING):
+        warn_of_doubts(load.resolve(raw, tmp_path))
+        assert not caplog.text
+        warn_of_doubts(load.resolve(raw | {"sided": 1}, tmp_path))
+    assert "`gbj` is only two-sided" in caplog.text
+    assert "`hc`" not in caplog.text

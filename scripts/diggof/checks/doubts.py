@@ -41,6 +41,9 @@ def _doubts(config: Config) -> Iterator[str]:
     if config.weights and not any(parse_test(test).entry.weighted for test in config.tests):
         weighted = ", ".join(name for name, entry in TESTS.items() if entry.weighted)
         yield f"`weights` is not used, as none of `tests` takes weights. Those that do are {weighted}."
+    for spec in map(parse_test, config.tests) if config.sided == 1 else ():
+        if spec.entry.two_sided_only:
+            yield f"The test `{spec.name}` is only two-sided, so under `sided: 1` it will give no p-value."
     if config.matching.min_share == 0:
         yield "`matching.min_share` is 0, so a GWAS of another genome build will not stop the run."
     for name, mask in config.masks.items():

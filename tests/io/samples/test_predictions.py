@@ -27,10 +27,19 @@ def test_people_are_matched_by_both_ids_and_the_last_row_is_x(tmp_path, text):
     np.testing.assert_array_equal(rows["1"], [np.nan, -0.01, 0.5, np.nan])
 
 
-@pytest.mark.parametrize(("names", "iids"), [("b_b a_a", "a b"), ("0_b 0_a", "a b"), ("f_b f_a", "f_a f_b")])
+@pytest.mark.parametrize(
+    ("names", "iids"),
+    [("b_b a_a", "a b"), ("0_b 0_a", "a b"), ("f_b f_a", "f_a f_b"), ("f_1_b a_a", "a b"), ("f_x_a g_a", "a x_a")],
+)
 def test_genotypes_without_families_are_matched(tmp_path, names, iids):
     people = people_table(2, {"FID": "", "IID": iids.split()})
     assert read(tmp_path, f"FID_IID {names}\n1 1 2\n2 3 4\n", people)["X"].tolist() == [4, 3]
+
+
+def test_an_iid_in_two_families_is_not_guessed(tmp_path):
+    people = people_table(2, {"FID": "0", "IID": ["a", "b"]})
+    rows = read(tmp_path, "FID_IID f_a g_a g_b\n1 1 2 3\n2 4 5 6\n", people)
+    np.testing.assert_array_equal(rows["X"], [np.nan, 6])
 
 
 @pytest.mark.parametrize(

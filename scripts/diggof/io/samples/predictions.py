@@ -9,6 +9,7 @@ import pandas as pd
 
 from diggof.arrays import Floats, Ints
 from diggof.errors import InputError
+from diggof.io.genotypes.people import NO_FAMILY
 from diggof.io.samples.ids import SharedIdError, match_people
 from diggof.io.samples.prediction_list import HEADER
 from diggof.io.tables.decoding import open_text
@@ -65,7 +66,7 @@ def _row(place: str, cells: list[str], names: list[str], chromosome: int) -> Flo
 
 
 def _match(path: Path, names: list[str], people: pd.DataFrame) -> Ints:
-    """regenie joins FID and IID with an underscore. Where the genotypes have no FID, it was 0 or the IID."""
+    """regenie joins FID and IID with an underscore. Where the genotypes have no FID, step 1 may have had any."""
     iids = people["IID"].astype("str")
     attempts = []
     for fids in (people["FID"].astype("str"), iids, "0"):
@@ -74,6 +75,8 @@ def _match(path: Path, names: list[str], people: pd.DataFrame) -> Ints:
     found = [attempt.reindex(names, fill_value=-1).to_numpy() for attempt in attempts]
     with suppress(SharedIdError):
         found.append(match_people(names, None, people))  # a VCF that PLINK wrote names people in the same way
+    if (people["FID"].astype("str").isin(["", NO_FAMILY]) | (people["FID"] == iids)).all():
+        found.append(_by_ending(names, iids))
     person = max(found, key=lambda each: np.count_nonzero(each >= 0))
     if (person < 0).all():
         raise InputError(
@@ -83,3 +86,11 @@ def _match(path: Path, names: list[str], people: pd.DataFrame) -> Ints:
     if (repeated := pd.Series(person).duplicated().to_numpy() & (person >= 0)).any():
         raise InputError(f'{path.name} line 1 names "{names[repeated.argmax()]}" twice. Remove one column.')
     return person
+
+
+def _by_ending(names: list[str], iids: pd.Series) -> Ints:
+    """Who each name is, by the longest IID that follows an underscore in it. -1 where two names would be one person."""
+    places = {iid: place for place, iid in enumerate(iids)}
+    endings = ([name[at + 1 :] for at, letter in enumerate(name) if letter == "_"] for name in names)
+    person = pd.Series([next((places[end] for end in own if end in places), -1) for own in endings], dtype=int)
+    return person.mask(person.duplicated(keep=False), -1).to_numpy()
