@@ -70,3 +70,15 @@ def test_the_summary_counts_loci_and_repeats_no_warning(tmp_path):
 def test_the_summary_fits_a_screen(tmp_path, n_traits):
     write_run(tmp_path, n_traits)
     assert len(summary(tmp_path).splitlines()) <= 50
+
+
+def test_a_warning_for_many_traits_is_shown_once_and_hides_no_other(tmp_path, capsys):
+    texts = [f'Trait "t{k}" is skewed.' for k in range(30)] + ['Trait "t0" has few cases.', "The panel is small."]
+    display = Display(tmp_path)
+    for _ in range(2):
+        display.show_notes({"level": "warning", "text": text} for text in texts)
+    assert " ".join(capsys.readouterr().out.split()) == (
+        'warning: Trait "t0" is skewed. The same holds for "t1", "t2", "t3", "t4", "t5" and 24 more. '
+        'warning: Trait "t0" has few cases. warning: The panel is small.'
+    )
+    assert display.warned == texts

@@ -12,7 +12,7 @@ from typing import Any
 
 from diggof.terminal.estimate import Job, seconds_left
 from diggof.terminal.events import STAGES
-from diggof.terminal.messages import printable, wrap
+from diggof.terminal.messages import alike_warnings, printable, warning_lines, wrap
 
 _SHOWN_FACTS, _SHOWN_WARNINGS = 6, 20
 _FIRST_PAUSE, _LONGEST_PAUSE = 60, 900  # seconds between progress lines, where there is no terminal
@@ -47,10 +47,10 @@ class Display:
             self._print(wrap(text))
         if len(said) > _SHOWN_FACTS:
             self._print(f"`diggof check` lists {len(said) - _SHOWN_FACTS:,} more such lines.")
-        for text in (note["text"] for note in notes if note["level"] == "warning"):
-            if text not in self.warned and len(self.warned) < _SHOWN_WARNINGS:
-                self.warned.append(text)
-                self._print(wrap(f"warning: {text}"))
+        new = (note["text"] for note in notes if note["level"] == "warning" and note["text"] not in self.warned)
+        for texts in alike_warnings(new)[: _SHOWN_WARNINGS - len(alike_warnings(self.warned))]:
+            self.warned += texts
+            self._print(*warning_lines(texts))
 
     def hear(self, event: Mapping[str, Any]) -> None:
         """Take in an event of diggof.terminal.events."""

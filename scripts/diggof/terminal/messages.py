@@ -7,16 +7,18 @@ import re
 import shlex
 import shutil
 import textwrap
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from diggof.names import lead_test
 from diggof.pipeline.outputs import TRANSCRIPT
 from diggof.pipeline.step import ERROR_PREFIX
+from diggof.wording import a_few
 
 _LEAST_FREE_BYTES = 1 << 16
 _SHOWN_TRAITS, _SHOWN_LEFTOVERS, _SHOWN_ERROR_LINES = 20, 5, 8
+_OF_A_TRAIT = re.compile(r'Trait (".*?")(.*)', re.DOTALL)
 
 
 def summary(output: Path, warned: Collection[str] = (), leftovers: Sequence[str] = ()) -> str:
@@ -24,7 +26,7 @@ def summary(output: Path, warned: Collection[str] = (), leftovers: Sequence[str]
     run = json.loads((output / "run.json").read_bytes())
     traits = list(run["traits"].items())
     urgent = run.get("urgent", [])  # these come last, even if they were shown as the run went
-    lines = ["", *(wrap(f"warning: {text}") for text in run["warnings"] if text not in [*warned, *urgent])]
+    lines = ["", *warning_lines(text for text in run["warnings"] if text not in [*warned, *urgent])]
     lines += _leftover_lines(output, {trait["folder"] for _, trait in traits}, leftovers)
     n_genes = 10 if len(traits) == 1 else 5 if len(traits) <= 3 else 0
     if len(traits) > _SHOWN_TRAITS:
@@ -43,11 +45,28 @@ def summary(output: Path, warned: Collection[str] = (), leftovers: Sequence[str]
             ]
     if len(traits) > _SHOWN_TRAITS:
         lines.append(f"The report has the other {len(traits) - _SHOWN_TRAITS:,} traits, with no more findings each.")
-    lines += ["", *(wrap(f"warning: {text}") for text in urgent), ""]
-    if count := len(run["warnings"]):
+    lines += ["", *warning_lines(urgent), ""]
+    if count := len(alike_warnings(run["warnings"])):
         lines.append(f"Read the {count:,} warnings above." if count > 1 else "Read the warning above.")
     lines.append(f"Results are in {_short(output)}. Open {_short(output / 'report.html')} first.")
     return re.sub(r"(^|\n)\n+", r"\1\n", "\n".join(lines))
+
+
+def alike_warnings(texts: Iterable[str]) -> list[list[str]]:
+    """The warnings in lists of those that differ only in the trait that they open with."""
+    lists: dict[str, list[str]] = {}
+    for text in dict.fromkeys(texts):
+        lists.setdefault(found[2] if (found := _OF_A_TRAIT.match(text)) else text, []).append(text)
+    return list(lists.values())
+
+
+def warning_lines(texts: Iterable[str]) -> list[str]:
+    """Each warning for the screen, where what holds for many traits is said once."""
+    lines = []
+    for first, *others in alike_warnings(texts):
+        traits = [found[1] for found in map(_OF_A_TRAIT.match, others) if found]
+        lines.append(wrap(f"warning: {first}" + f" The same holds for {a_few(traits)}." * bool(traits)))
+    return lines
 
 
 def set_aside(output: Path, copy: Path) -> str:
