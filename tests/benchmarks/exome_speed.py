@@ -1,6 +1,7 @@
 """CPU time of an exome study from raw files to report, beside `plink2 --glm` on one of its traits.
 
 50,000 people resampled from als_simulated, 300 genes of 100 variants, and ten covariates.
+Debian's plink2 is about four times slower until libopenblas0 is installed, so install that for a fair peer.
 """
 
 import argparse
@@ -11,11 +12,13 @@ from pathlib import Path
 
 import common  # isort: skip
 import exomes
+import pandas as pd
 
 from support.filesets import run_tool
 from support.workflow import DIGGOF, call, write_config
 
 AGGREGATES = {"weights": "beta", "tests": ["hc", "bj", "diggof", "burden", "skat", "skato", "acatv", "omnibus"]}
+ROUNDS = 5
 PER_GENE = ["compute_scores", "estimate_ld", "compute_pvalues"]
 
 
@@ -35,15 +38,26 @@ def timed_run(folder, name, env=None, **settings):
     return cpu, steps
 
 
-def ten_traits(folder):
+def plink_cpu(folder):
     people, start = folder / "people.tsv", children_cpu()
     model = ["--pheno", people, "--pheno-name", "t0", "--covar", people, "--covar-name", *exomes.COVARIATES]
     run_tool("plink2", "--bfile", folder / "c", *model, "--glm", "hide-covar", "--out", folder / "gwas")
-    peer = children_cpu() - start
-    plain, _ = timed_run(folder, "ten_traits", traits=exomes.TRAITS)
-    print(f"plink2 --glm, one trait: {peer:.0f} s of CPU; ratio {plain / peer:.2f}", flush=True)
-    weighted, _ = timed_run(folder, "aggregates", traits=exomes.TRAITS, **AGGREGATES)
-    print(f"The aggregate tests add {weighted / plain - 1:.0%}.")
+    return children_cpu() - start
+
+
+def ten_traits(folder):
+    """The three commands take turns, so that a change in the machine's speed falls on all alike."""
+    rounds = pd.DataFrame(
+        {
+            "plink2": plink_cpu(folder),
+            "diggof": timed_run(folder, "ten_traits", traits=exomes.TRAITS)[0],
+            "aggregates": timed_run(folder, "aggregates", traits=exomes.TRAITS, **AGGREGATES)[0],
+        }
+        for _ in range(ROUNDS)
+    )
+    rounds["over_plink2"] = rounds["diggof"] / rounds["plink2"]
+    rounds["aggregates_add"] = rounds["aggregates"] / rounds["diggof"] - 1
+    print(f"\nCPU seconds and their ratios:\n{rounds.agg(['min', 'median', 'max']).round(2)}", flush=True)
 
 
 def binary_trait(folder, earlier):
