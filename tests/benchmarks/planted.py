@@ -16,4 +16,4 @@ for n in (2000, 8000):
 print("Coverage of 95% intervals")
 for trait in PLANTED:
     with tempfile.TemporaryDirectory() as folder:
-        print(trait, coverage(Path(folder), trait, 800), flush=True)
+        print(trait, coverage(Path(folder), trait, 5000), flush=True)
