@@ -36,6 +36,12 @@ def test_genotypes_without_families_are_matched(tmp_path, names, iids):
     assert read(tmp_path, f"FID_IID {names}\n1 1 2\n2 3 4\n", people)["X"].tolist() == [4, 3]
 
 
+@pytest.mark.parametrize("names", ["0_x_a 0_b", "x_a_x_a b_b"])
+def test_a_stranger_whose_iid_ends_in_someones_is_not_taken_for_them(tmp_path, names):
+    people = people_table(2, {"FID": "0", "IID": ["a", "b"]})
+    np.testing.assert_array_equal(read(tmp_path, f"FID_IID {names}\n1 1 2\n2 3 4\n", people)["X"], [np.nan, 4])
+
+
 def test_an_iid_in_two_families_is_not_guessed(tmp_path):
     people = people_table(2, {"FID": "0", "IID": ["a", "b"]})
     rows = read(tmp_path, "FID_IID f_a g_a g_b\n1 1 2 3\n2 4 5 6\n", people)

@@ -91,6 +91,11 @@ def _match(path: Path, names: list[str], people: pd.DataFrame) -> Ints:
 def _by_ending(names: list[str], iids: pd.Series) -> Ints:
     """Who each name is, by the longest IID that follows an underscore in it. -1 where two names would be one person."""
     places = {iid: place for place, iid in enumerate(iids)}
-    endings = ([name[at + 1 :] for at, letter in enumerate(name) if letter == "_"] for name in names)
-    person = pd.Series([next((places[end] for end in own if end in places), -1) for own in endings], dtype=int)
-    return person.mask(person.duplicated(keep=False), -1).to_numpy()
+    person = pd.Series([next((places[end] for end in _endings(name) if end in places), -1) for name in names])
+    return person.mask(person.duplicated(keep=False), -1).to_numpy(int)
+
+
+def _endings(name: str) -> list[str]:
+    """The IIDs that a name may hold, longest first. An FID of 0, or one equal to the IID, leaves only one."""
+    endings = [name[at + 1 :] for at, letter in enumerate(name) if letter == "_"]
+    return [iid for iid in endings if name in (f"0_{iid}", f"{iid}_{iid}")] or endings
