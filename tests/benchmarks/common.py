@@ -2,6 +2,7 @@
 
 import os
 import re
+import resource
 import sys
 import tempfile
 from pathlib import Path
@@ -14,7 +15,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import numpy as np  # noqa: E402
 import pandas as pd  # noqa: E402
 
-from support.filesets import open_store  # noqa: E402
+from support.filesets import open_store, run_tool  # noqa: E402
 from support.references import null_scores  # noqa: E402
 from support.workflow import EXAMPLE  # noqa: E402
 
@@ -48,6 +49,19 @@ def kg_eur_genes():
 def null_gene(calls, rng):
     corr = np.corrcoef(calls)
     return null_scores(corr, 1, rng)[0], corr
+
+
+def children_cpu():
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
+
+
+def plink_cpu(folder, trait, covariates):
+    """The CPU seconds of `plink2 --glm` on a benchmark's cohort."""
+    people, start = folder / "people.tsv", children_cpu()
+    model = ["--pheno", people, "--pheno-name", trait, "--covar", people, "--covar-name", *covariates]
+    run_tool("plink2", "--bfile", folder / "c", *model, "--glm", "hide-covar", "--out", folder / "gwas")
+    return children_cpu() - start
 
 
 def step_usage(results):

@@ -5,7 +5,6 @@ Debian's plink2 is about four times slower until libopenblas0 is installed, so i
 """
 
 import argparse
-import resource
 import shutil
 import tempfile
 from pathlib import Path
@@ -14,7 +13,6 @@ import common  # isort: skip
 import exomes
 import pandas as pd
 
-from support.filesets import run_tool
 from support.workflow import DIGGOF, call, write_config
 
 AGGREGATES = {"weights": "beta", "tests": ["hc", "bj", "diggof", "burden", "skat", "skato", "acatv", "omnibus"]}
@@ -22,34 +20,22 @@ ROUNDS = 5
 PER_GENE = ["compute_scores", "estimate_ld", "compute_pvalues"]
 
 
-def children_cpu():
-    used = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return used.ru_utime + used.ru_stime
-
-
 def timed_run(folder, name, env=None, **settings):
     """The run's CPU seconds in all, and the usage of its steps."""
     shutil.rmtree(folder / name, ignore_errors=True)
-    config, start = write_config(folder, **exomes.SETTINGS, **settings, output=name), children_cpu()
+    config, start = write_config(folder, **exomes.SETTINGS, **settings, output=name), common.children_cpu()
     outcome = call([*DIGGOF, "run", config, "--cores", "2"], env=env, timeout=3600)
     assert outcome.code == 0, outcome.screen
-    cpu, steps = children_cpu() - start, common.step_usage(folder / name)
+    cpu, steps = common.children_cpu() - start, common.step_usage(folder / name)
     print(f"\n{name}: {cpu:.0f} s of CPU\n{steps.round(1).to_string()}", flush=True)
     return cpu, steps
-
-
-def plink_cpu(folder):
-    people, start = folder / "people.tsv", children_cpu()
-    model = ["--pheno", people, "--pheno-name", "t0", "--covar", people, "--covar-name", *exomes.COVARIATES]
-    run_tool("plink2", "--bfile", folder / "c", *model, "--glm", "hide-covar", "--out", folder / "gwas")
-    return children_cpu() - start
 
 
 def ten_traits(folder):
     """The three commands take turns, so that a change in the machine's speed falls on all alike."""
     rounds = pd.DataFrame(
         {
-            "plink2": plink_cpu(folder),
+            "plink2": common.plink_cpu(folder, "t0", exomes.COVARIATES),
             "diggof": timed_run(folder, "ten_traits", traits=exomes.TRAITS)[0],
             "aggregates": timed_run(folder, "aggregates", traits=exomes.TRAITS, **AGGREGATES)[0],
         }

@@ -1,7 +1,6 @@
 """Time and memory of whole runs on simulated cohorts, on two cores, beside plink2 and SetTest where installed."""
 
 import argparse
-import resource
 import shutil
 import tempfile
 import time
@@ -14,25 +13,19 @@ import numpy as np
 import settest
 
 from diggof.terminal.launch import run_snakemake
-from support.filesets import run_tool
 from support.workflow import diggof, run, table, write_config
 
 UP_TO_LD = ["import_genotypes", "run_qc", "fit_null", "group_variants", "compute_scores", "estimate_ld"]
 
 
-def children_cpu():
-    used = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return used.ru_utime + used.ru_stime
-
-
 def timed_run(title, folder, **settings):
     """Run the workflow, print what it took, and return the usage of its steps."""
-    cpu, start = children_cpu(), time.perf_counter()
+    cpu, start = common.children_cpu(), time.perf_counter()
     outcome = diggof("run", write_config(folder, **settings), "--cores", "2", timeout=None)
     assert outcome.code == 0, outcome.screen
     results = folder / "results"
     steps = common.step_usage(results).join(common.step_requests(results))
-    wall, cpu = time.perf_counter() - start, children_cpu() - cpu
+    wall, cpu = time.perf_counter() - start, common.children_cpu() - cpu
     print(f"\n{title}: {wall:.0f} s, {cpu:.0f} s of CPU, {steps['mb'].max():.0f} MB in the largest job")
     print(steps.round(1).to_string(), flush=True)
     return steps
@@ -43,10 +36,7 @@ def scores(folder):
     own = timed_run("20,000 people, 100,000 variants", folder, **cohorts.SETTINGS, pcs=0)["cpu_s"][UP_TO_LD].sum()
     print(f"From import to LD: {own:.0f} s of CPU")
     if shutil.which("plink2"):
-        people, cpu = folder / "people.tsv", children_cpu()
-        model = ["--pheno", people, "--pheno-name", "y", "--covar", people, "--covar-name", *cohorts.COVARIATES]
-        run_tool("plink2", "--bfile", folder / "c", *model, "--glm", "hide-covar", "--out", folder / "gwas")
-        peer = children_cpu() - cpu
+        peer = common.plink_cpu(folder, "y", cohorts.COVARIATES)
         print(f"plink2 --glm: {peer:.0f} s of CPU; ratio {own / peer:.2f}")
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 _ROWS_AT_ONCE = 100_000
 # A spreadsheet runs a cell that starts so, unless an apostrophe comes first. A lone "-" is an allele.
 _FORMULA = re.compile(r"'*\s*(?:[=@]|[+-].)", re.DOTALL)
-_NEEDS_QUOTES = re.compile(r'["\t\r\n]')
+_NEED_QUOTES = '"\t\r\n'
 _ODD_START = re.compile(r"\0['\s=@+-]")
 
 
@@ -74,10 +74,14 @@ def _cells(values: pd.Series) -> list[str]:
 
 def _all_plain(cells: list[str]) -> bool:
     text = "\0" + "\0".join(set(cells))
-    return not (any(letter in text for letter in '"\t\r\n') or _ODD_START.search(text))
+    return not (_needs_quotes(text) or _ODD_START.search(text))
+
+
+def _needs_quotes(text: str) -> bool:
+    return any(letter in text for letter in _NEED_QUOTES)
 
 
 def _text_cell(cell: str) -> str:
     if _FORMULA.match(cell):
         cell = "'" + cell
-    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
+    return '"' + cell.replace('"', '""') + '"' if _needs_quotes(cell) else cell

@@ -10,7 +10,7 @@ from scipy import sparse, special
 
 from diggof.arrays import Bools, Floats, Ints
 from diggof.model.interface import Block, TailCorrection
-from diggof.model.tails.projection import Carriers, Moments, Projection
+from diggof.model.tails.projection import Carriers, Moments, shared_projection
 from diggof.model.tails.solver import CUTOFF, log_tail, normal_size, row_sums, solve_tails
 
 # The series of the cumulant function converges for tilts t·g up to π. Up to this, its terms fall fivefold each.
@@ -26,7 +26,7 @@ class BinaryTail(TailCorrection):
     """
 
     def __init__(self, risks: Floats, weights: Floats, basis: Floats) -> None:
-        self._projection = Projection(weights, basis)
+        self._projection = shared_projection(weights, basis)
         self._people = slice(None) if (weights > 0).all() else np.flatnonzero(weights > 0)
         self._risks = np.where(weights > 0, risks, 0.5)
         self._logits = special.logit(self._risks)
